@@ -1,0 +1,1 @@
+"""The service: MQTT, journal, outbreak lifecycle, metrics and web page."""

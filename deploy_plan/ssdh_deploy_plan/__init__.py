@@ -1,0 +1,1 @@
+"""Offline sensor placement and its coverage report."""

@@ -1,0 +1,1 @@
+"""Generators, SI cascades, sensor streams and evaluation."""
