@@ -1,0 +1,56 @@
+"""Find where an outbreak began, from a few sensors in a network of groups.
+
+The names in `__all__` are the public interface; the modules behind them may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ssdh.errors import InputError
+    from ssdh.estimate import Estimate
+    from ssdh.formats.hypergraphs import read_hypergraph
+    from ssdh.formats.plans import read_plan
+    from ssdh.formats.report_files import read_reports
+    from ssdh.hypergraph import Hypergraph
+    from ssdh.locator import Locator
+    from ssdh.plan import Plan
+    from ssdh.reports import Report
+    from ssdh.settings import Settings
+
+__all__ = [
+    "Estimate",
+    "Hypergraph",
+    "InputError",
+    "Locator",
+    "Plan",
+    "Report",
+    "Settings",
+    "read_hypergraph",
+    "read_plan",
+    "read_reports",
+]
+
+# Loaded on first use, so that a command pays only for what it needs.
+_HOMES = {
+    "Estimate": "estimate",
+    "Hypergraph": "hypergraph",
+    "InputError": "errors",
+    "Locator": "locator",
+    "Plan": "plan",
+    "Report": "reports",
+    "Settings": "settings",
+    "read_hypergraph": "formats.hypergraphs",
+    "read_plan": "formats.plans",
+    "read_reports": "formats.report_files",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

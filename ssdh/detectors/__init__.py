@@ -1,0 +1,39 @@
+"""The detectors by name. To add one, write a module with `rank(site, evidence)` and list it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ssdh.errors import InputError, quoted
+from ssdh.ids import did_you_mean
+
+if TYPE_CHECKING:
+    from ssdh.detectors.ranking import Ranking
+    from ssdh.evidence import Evidence
+    from ssdh.site import Site
+
+
+@dataclass(frozen=True, slots=True)
+class Detector:
+    name: str
+    module: str
+    lowest_wins: bool
+
+    def rank(self, site: Site, evidence: Evidence) -> Ranking:
+        """At least one node, for evidence with at least one case."""
+        ranking: Ranking = import_module(f"{__name__}.{self.module}").rank(site, evidence)
+        return ranking
+
+
+DETECTORS = {detector.name: detector for detector in (Detector("ssdh", "ssdh", lowest_wins=True),)}
+
+
+def detector_named(name: str) -> Detector:
+    if name not in DETECTORS:
+        raise InputError(
+            f"{quoted(name)} is none of the detectors {', '.join(DETECTORS)}"
+            + did_you_mean(name, DETECTORS)
+        )
+    return DETECTORS[name]

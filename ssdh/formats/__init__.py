@@ -1,0 +1,1 @@
+"""Files: hypergraphs, reports and plans. The only part of the library that touches a disk."""

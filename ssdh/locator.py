@@ -1,0 +1,118 @@
+"""The one path from reports to an estimate, for the daemon, the command and the evaluation."""
+
+from collections.abc import Iterable
+
+from ssdh.detectors import detector_named
+from ssdh.detectors.ranking import Ranking
+from ssdh.detectors.ssdh import score_candidates
+from ssdh.errors import InputError, quoted
+from ssdh.estimate import MAX_LISTED_NODES, Estimate, Notice, Ranked, SsdhBlock
+from ssdh.evidence import Completeness, read_evidence
+from ssdh.hypergraph import Hypergraph
+from ssdh.reports import DEFAULT_OUTBREAK, Report
+from ssdh.settings import Settings
+from ssdh.site import DEFAULT_CACHE_BYTES, Site
+
+_DECIMALS = 9
+_NO_CANDIDATES = SsdhBlock(
+    candidate_count=0, candidates=(), relaxed=False, assumed_onset=False, ranking=()
+)
+
+
+class Locator:
+    """Finds sources in one hypergraph with one set of sensors.
+
+    An estimate depends on its arguments alone. Earlier calls only make later ones quicker, within
+    `cache_bytes` of memory, and several threads may call at once.
+
+    >>> town = Hypergraph.from_groups([["ann", "bo", "cy"], ["cy", "di"]])
+    >>> Locator(town, ["di"]).estimate([Report(sensor="di", time=1, infector="cy")]).source
+    'cy'
+    """
+
+    def __init__(
+        self,
+        hypergraph: Hypergraph,
+        sensors: Iterable[object],
+        settings: Settings | None = None,
+        *,
+        cache_bytes: int = DEFAULT_CACHE_BYTES,
+    ) -> None:
+        self.site = Site(hypergraph, sensors, settings or Settings(), cache_bytes)
+
+    def check(self, report: Report) -> Report:
+        """The report as it will be counted. Raises InputError if it does not fit this site."""
+        return self.site.check(report)
+
+    def estimate(
+        self,
+        reports: Iterable[Report],
+        *,
+        outbreak: str | None = None,
+        complete_through: Completeness = "last",
+        down: Iterable[str] = (),
+    ) -> Estimate:
+        """The estimate for one outbreak's reports, in any order and with any repeats.
+
+        `complete_through` is the time up to which no sensor's report is still on its way: a time,
+        "last" for that of the last sensor report (a file), or None for the step before it (a
+        stream). The silence of sensors in `down` is no evidence. `outbreak` names the estimate
+        where there may be no reports to name it.
+        """
+        site = self.site
+        checked = {site.check(report) for report in reports}
+        reading = read_evidence(site, checked, complete_through, down)
+        evidence = reading.evidence
+        common = {
+            "outbreak": _only_outbreak(checked, outbreak),
+            "detector": site.settings.detector,
+            "reports": len(evidence.cases) + len(evidence.well_at),
+            "conflicts": reading.conflicts,
+            "warnings": reading.notices,
+        }
+        if not evidence.cases:
+            empty = {"source": None, "ranking": (), "ssdh": _NO_CANDIDATES}
+            return Estimate.model_validate(common | empty)
+
+        scored = score_candidates(site, evidence)
+        block = SsdhBlock(
+            candidate_count=len(scored.candidates),
+            candidates=tuple(
+                site.hypergraph.nodes[node] for node in scored.candidates[:MAX_LISTED_NODES]
+            ),
+            relaxed=scored.relaxed,
+            assumed_onset=not evidence.onset_known,
+            ranking=self._listed(scored.ranking),
+        )
+        ranking = detector_named(site.settings.detector).rank(site, evidence)
+        listed = self._listed(ranking)
+        answer = {"source": listed[0].node, "ranking": listed, "ssdh": block}
+        if scored.disconnected:
+            message = "No chain of groups joins some of the reports to the candidates."
+            common["warnings"] = (*reading.notices, Notice(code="disconnected", message=message))
+        return Estimate.model_validate(common | answer)
+
+    def warm_up(self) -> None:
+        """Compile and index now what the first estimates would otherwise wait for."""
+        hypergraph = self.site.hypergraph
+        self.site.distances.warm_up()
+        members = hypergraph.members(int(hypergraph.group_sizes.argmin()))
+        onset = self.site.settings.onset
+        time = 3 + (onset if isinstance(onset, int) else 0)
+        self.estimate([Report(sensor=hypergraph.nodes[members[0]], time=time, traced=True)])
+
+    def _listed(self, ranking: Ranking) -> tuple[Ranked, ...]:
+        top, names = self.site.settings.top, self.site.hypergraph.nodes
+        return tuple(
+            Ranked(node=names[node], score=round(score, _DECIMALS))
+            for node, score in zip(
+                ranking.nodes[:top].tolist(), ranking.scores[:top].tolist(), strict=True
+            )
+        )
+
+
+def _only_outbreak(reports: set[Report], named: str | None) -> str:
+    names = {report.outbreak for report in reports} | ({named} if named else set())
+    if len(names) > 1:
+        raise InputError(f"an estimate is for one outbreak, not {quoted(sorted(names))}")
+    return names.pop() if names else DEFAULT_OUTBREAK

@@ -1,0 +1,57 @@
+"""The messages beside reports and estimates: control, rejection and status."""
+
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from ssdh.errors import InputError, first_problem
+from ssdh.fields import Id, TimeField
+from ssdh.payloads import decode_json
+from ssdh.reports import DEFAULT_OUTBREAK
+
+
+class Message(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    def to_json(self) -> str:
+        return self.model_dump_json(exclude_none=True)
+
+    @classmethod
+    def from_payload(cls, payload: bytes) -> Self:
+        try:
+            return cls.model_validate(decode_json(payload))
+        except ValidationError as error:
+            raise first_problem(error) from None
+
+
+class Control(Message):
+    """An operator's instruction about one outbreak."""
+
+    action: Literal["close", "reopen", "retract", "complete"]
+    outbreak: Id = DEFAULT_OUTBREAK
+    sensor: Id | None = Field(None, description="For `retract`: whose reports to withdraw.")
+    through: TimeField | None = Field(
+        None, description="For `complete`: every report up to this time has been sent."
+    )
+
+    @model_validator(mode="after")
+    def _has_its_argument(self) -> Self:
+        for action, field in (("retract", "sensor"), ("complete", "through")):
+            if self.action == action and getattr(self, field) is None:
+                raise InputError(f"{action} needs the field {field}", "missing_field")
+        return self
+
+
+class Rejection(Message):
+    """Why a message was not used."""
+
+    reason: str = Field(description="A stable code, such as `unknown_sensor`.")
+    message: str
+    topic: str
+    payload: str = Field(description="The start of the payload.")
+
+
+class Status(Message):
+    """Whether the daemon is connected."""
+
+    state: Literal["online", "offline"]

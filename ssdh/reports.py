@@ -1,0 +1,71 @@
+"""What a sensor says, and the reading of it from a record or an MQTT payload."""
+
+from collections.abc import Mapping
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from ssdh.errors import InputError, first_problem, quoted
+from ssdh.fields import Id, TimeField
+from ssdh.ids import clean_id
+from ssdh.payloads import decode_json
+
+DEFAULT_OUTBREAK = "default"
+
+
+class Report(BaseModel):
+    """One node's word on when it was infected, and by whom. Equal reports are one report.
+
+    >>> Report(sensor=52, time="2", infector=17).to_json()
+    '{"outbreak":"default","sensor":"52","time":2,"infector":"17"}'
+    """
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    outbreak: Id = Field(DEFAULT_OUTBREAK, description="The outbreak that this report is about.")
+    sensor: Id = Field(description="The node that reports. Over MQTT the topic gives it.")
+    time: TimeField = Field(description="A step number, an ISO 8601 time or a Unix time.")
+    infector: Id | None = Field(None, description="Who infected it, if known.")
+    traced: bool = Field(False, description="A contact tracer asked; the node need be no sensor.")
+    infected: bool = Field(True, description="False says that the node was still well at `time`.")
+
+    def to_json(self) -> str:
+        usual = {"traced": not self.traced, "infected": self.infected}
+        return self.model_dump_json(exclude={name for name, omit in usual.items() if omit})
+
+
+def report_from_record(record: Mapping[str, object]) -> Report:
+    """A report from a JSON object or a table's row. Other fields are ignored."""
+    try:
+        return Report.model_validate(record)
+    except ValidationError as error:
+        raise first_problem(error) from None
+
+
+def reports_from_payload(sensor: str, payload: bytes) -> list[Report | InputError]:
+    """Each report in a message on `sensor`'s topic, or why it is bad, so that one spoils no other.
+
+    Raises InputError where the payload as a whole cannot be read.
+    """
+    decoded = decode_json(payload)
+    records = decoded if isinstance(decoded, list) else [decoded]
+    if not records:
+        raise InputError("the list of reports is empty", "not_a_report")
+    results: list[Report | InputError] = []
+    for record in records:
+        try:
+            results.append(_report_on_topic(sensor, record))
+        except InputError as error:
+            results.append(error)
+    return results
+
+
+def _report_on_topic(sensor: str, record: object) -> Report:
+    if not isinstance(record, dict):
+        raise InputError(f"a report is a JSON object, not {quoted(record)}", "not_a_report")
+    claimed = record.get("sensor")
+    if claimed is not None and clean_id(claimed) != sensor:
+        raise InputError(
+            f"the payload names the sensor {quoted(claimed)}, but the topic {quoted(sensor)}",
+            "sensor_mismatch",
+        )
+    return report_from_record({**record, "sensor": sensor})

@@ -1,0 +1,82 @@
+"""A time is a step number or a timestamp: reading one, and reading a length of time."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
+from numbers import Real
+
+from ssdh.errors import InputError, quoted
+
+Time = int | datetime
+
+MAX_STEP = 1_000_000
+FIRST_YEAR, LAST_YEAR = 1800, 2200
+# Numbers below this are no plausible Unix time (1973); 20240131 is neither that nor a step.
+_LEAST_UNIX_SECONDS = 1e8
+_LEAST_UNIX_MILLISECONDS = 1e11
+_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]*)?([eE][+-]?[0-9]+)?")
+_DURATION = re.compile(r"([0-9]+(?:\.[0-9]+)?) *(ms|s|m|h|d|w)?")
+_UNIT_SECONDS = {"ms": 0.001, None: 1, "s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
+
+
+def parse_time(value: object) -> Time:
+    """A step, an ISO 8601 date or time, or Unix seconds or milliseconds.
+
+    >>> parse_time("2.0"), parse_time(1_700_000_000_000).isoformat()
+    (2, '2023-11-14T22:13:20+00:00')
+    """
+    if isinstance(value, str):
+        text = value.strip()
+        if _NUMBER.fullmatch(text):
+            return _from_number(float(text))
+        with suppress(ValueError):
+            value = datetime.fromisoformat(text.upper())
+    if isinstance(value, Real) and not isinstance(value, bool):
+        with suppress(OverflowError):
+            return _from_number(float(value))
+    if isinstance(value, date):
+        return _from_date(value)
+    raise InputError(
+        f"{quoted(value)} is not a step number, an ISO 8601 time or a Unix time", "bad_time"
+    )
+
+
+def _from_number(number: float) -> Time:
+    if abs(number) <= MAX_STEP:
+        if not number.is_integer():
+            raise InputError(f"the step {number} is not a whole number", "bad_time")
+        return int(number)
+    if number >= _LEAST_UNIX_SECONDS:
+        seconds = number / 1000 if number >= _LEAST_UNIX_MILLISECONDS else number
+        with suppress(ValueError, OverflowError, OSError):
+            return _from_date(datetime.fromtimestamp(seconds, UTC))
+    raise InputError(
+        f"{number:.15g} is past the limit of {MAX_STEP:,} steps "
+        f"and is no Unix time between 1973 and {LAST_YEAR}",
+        "time_out_of_range",
+    )
+
+
+def _from_date(day: date) -> datetime:
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise InputError(
+            f"{day.isoformat()} is outside the limit of the years {FIRST_YEAR} to {LAST_YEAR}",
+            "time_out_of_range",
+        )
+    if not isinstance(day, datetime):
+        return datetime(day.year, day.month, day.day)
+    return day.astimezone(UTC) if day.tzinfo else day
+
+
+def parse_duration(value: object) -> timedelta:
+    """Seconds, or a number with one of the units ms, s, m, h, d and w.
+
+    >>> parse_duration("90m") == parse_duration(5400)
+    True
+    """
+    if isinstance(value, timedelta):
+        return value
+    if match := _DURATION.fullmatch(str(value).strip().lower()):
+        with suppress(OverflowError):
+            return timedelta(seconds=float(match[1]) * _UNIT_SECONDS[match[2]])
+    raise InputError(f"{quoted(value)} is not a length of time such as 30s, 15m, 12h or 1d")

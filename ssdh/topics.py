@@ -1,0 +1,66 @@
+"""The names of the MQTT topics."""
+
+from dataclasses import dataclass
+from urllib.parse import quote, unquote
+
+from ssdh.errors import InputError, quoted
+from ssdh.ids import clean_id
+
+
+@dataclass(frozen=True, slots=True)
+class Topics:
+    """The topics under one prefix. Ids in them are percent-encoded.
+
+    >>> Topics().report("ward 3/bed #1")
+    'ssdh/reports/ward%203%2Fbed%20%231'
+    """
+
+    prefix: str = "ssdh"
+
+    def __post_init__(self) -> None:
+        levels = self.prefix.split("/")
+        if not all(levels) or self.prefix[0] == "$" or set(self.prefix) & set("+#\0"):
+            raise InputError(
+                f"the topic prefix {quoted(self.prefix)} must have no empty level, "
+                "no + or #, and no leading $"
+            )
+
+    def report(self, sensor: str) -> str:
+        return f"{self.prefix}/reports/{quote(sensor, safe='')}"
+
+    def estimate(self, outbreak: str) -> str:
+        return f"{self.prefix}/estimates/{quote(outbreak, safe='')}"
+
+    @property
+    def all_reports(self) -> str:
+        # With `#`, a sensor that forgot to encode a slash is told so instead of going unheard.
+        return f"{self.prefix}/reports/#"
+
+    @property
+    def all_estimates(self) -> str:
+        return f"{self.prefix}/estimates/+"
+
+    @property
+    def control(self) -> str:
+        return f"{self.prefix}/control"
+
+    @property
+    def rejected(self) -> str:
+        return f"{self.prefix}/rejected"
+
+    @property
+    def status(self) -> str:
+        return f"{self.prefix}/status"
+
+    def id_in(self, topic: str) -> str:
+        """The sensor or outbreak that a topic of the form `prefix/kind/id` names."""
+        levels = topic.removeprefix(f"{self.prefix}/").split("/")
+        if len(levels) != 2:
+            raise InputError(
+                f"the topic {quoted(topic)} must end in one id, with any / in it written %2F",
+                "bad_topic",
+            )
+        try:
+            return clean_id(unquote(levels[1], errors="strict"))
+        except UnicodeDecodeError:
+            raise InputError(f"the id in {quoted(topic)} is not UTF-8", "bad_topic") from None
