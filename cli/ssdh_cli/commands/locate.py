@@ -1,0 +1,74 @@
+"""`ssdh locate`: estimates from a file of reports."""
+
+from collections import defaultdict
+from typing import Annotated
+
+from typer import Option
+
+from ssdh.errors import InputError
+from ssdh_cli.inputs import HypergraphArgument, PlanOption, ReportsArgument, load_hypergraph
+
+
+def locate(
+    hypergraph: HypergraphArgument,
+    reports: ReportsArgument,
+    plan: PlanOption,
+    detector: Annotated[str | None, Option(help="The method that ranks.")] = None,
+    onset: Annotated[
+        str | None,
+        Option(help="A step, a timestamp or 'unknown'.  [default: 0; unknown for timestamps]"),
+    ] = None,
+    step_length: Annotated[
+        str | None, Option(help="One step, for timestamps: 15m, 12h…  [default: 1d]")
+    ] = None,
+    timezone: Annotated[
+        str | None, Option(help="The zone of timestamps that name none.  [default: UTC]")
+    ] = None,
+    max_gap: Annotated[
+        int | None,
+        Option(help="Steps from all other reports that make an outlier.  [default: 100]"),
+    ] = None,
+    beta: Annotated[float | None, Option(help="SSDH's weight on hops.  [default: 0.5]")] = None,
+    geometric_from: Annotated[
+        int | None, Option(help="First step with SSDH's shortest-path rule.  [default: 3]")
+    ] = None,
+    infection_rate: Annotated[
+        str | None,
+        Option(help="The chance that an exposure infects, or 'unknown'.  [default: 0.5]"),
+    ] = None,
+    report_rate: Annotated[
+        float | None, Option(help="The chance that a report arrives.  [default: 1]")
+    ] = None,
+    wrong_infector_rate: Annotated[
+        float | None, Option(help="The chance that a named infector is wrong.  [default: 0.01]")
+    ] = None,
+    top: Annotated[int | None, Option(help="How many nodes to list.  [default: 10]")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON estimate a line.")] = False,
+) -> None:
+    """Estimate each outbreak's source from a file of reports."""
+    from ssdh import Locator, Report, Settings, read_plan, read_reports
+    from ssdh_cli.display import describe
+
+    settings = Settings.of(
+        detector=detector,
+        onset=onset,
+        step_length=step_length,
+        timezone=timezone,
+        max_gap=max_gap,
+        beta=beta,
+        geometric_from=geometric_from,
+        infection_rate=infection_rate,
+        report_rate=report_rate,
+        wrong_infector_rate=wrong_infector_rate,
+        top=top,
+    )
+    network = load_hypergraph(hypergraph)
+    locator = Locator(network, read_plan(plan, network).sensors, settings)
+    outbreaks: defaultdict[str, list[Report]] = defaultdict(list)
+    for report in read_reports(reports, check=locator.check):
+        outbreaks[report.outbreak].append(report)
+    if not outbreaks:
+        raise InputError(f"{reports}: it holds no reports")
+    for heard in outbreaks.values():
+        estimate = locator.estimate(heard)
+        print(estimate.to_json() if as_json else describe(estimate) + "\n")
