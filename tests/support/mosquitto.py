@@ -1,0 +1,55 @@
+"""A real Mosquitto on a free loopback port. The fixture `mosquitto` gives a running one."""
+
+import getpass
+import signal
+import subprocess
+from pathlib import Path
+
+from tests.support.places import program
+from tests.support.waiting import free_port, is_listening, wait_until
+
+OPEN = "allow_anonymous true\nset_tcp_nodelay true\nmax_queued_messages 1000000\npersistence true"
+
+
+class Mosquitto:
+    """A context manager. `settings` are lines of mosquitto.conf that follow the listener."""
+
+    host = "127.0.0.1"
+
+    def __init__(self, directory, settings=OPEN):
+        self.directory = Path(directory)
+        self.directory.mkdir(parents=True, exist_ok=True)
+        self.port = free_port()
+        self.log = self.directory / "mosquitto.log"
+        self.config = self.directory / "mosquitto.conf"
+        self.config.write_text(
+            f"user {getpass.getuser()}\npersistence_location {self.directory}/\n"
+            f"listener {self.port} {self.host}\n{settings}\n"
+        )
+        self.process = None
+
+    def start(self):
+        with self.log.open("ab") as log:
+            command = [program("mosquitto"), "-c", self.config]
+            self.process = subprocess.Popen(command, stdout=log, stderr=log)
+        wait_until(lambda: self.process.poll() is not None or is_listening(self.port), "Mosquitto")
+        assert self.process.poll() is None, self.log.read_text()
+        return self
+
+    def stop(self, how=signal.SIGTERM):
+        self.process.send_signal(how)
+        self.process.wait()
+
+    def restart(self, how=signal.SIGTERM):
+        self.stop(how)
+        self.start()
+
+    def command(self, tool, *arguments):
+        """The command line of mosquitto_pub or mosquitto_sub for this broker, at QoS 1."""
+        return [program(tool), "-h", self.host, "-p", str(self.port), "-q", "1", *arguments]
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.stop(signal.SIGKILL)
