@@ -1,11 +1,12 @@
-"""The messages beside reports and estimates: control, rejection and status."""
+"""The messages beside reports and estimates: control, heartbeat, rejection and status."""
 
+from datetime import timedelta
 from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from ssdh.errors import InputError, first_problem
-from ssdh.fields import Id, TimeField
+from ssdh.fields import Duration, Id, TimeField
 from ssdh.payloads import decode_json
 from ssdh.reports import DEFAULT_OUTBREAK
 
@@ -27,19 +28,36 @@ class Message(BaseModel):
 class Control(Message):
     """An operator's instruction about one outbreak."""
 
-    action: Literal["close", "reopen", "retract", "complete"]
+    # A misspelled `outbreak` must not act on the default one.
+    model_config = ConfigDict(extra="forbid")
+
+    action: Literal["close", "reopen", "retract", "restore", "complete"]
     outbreak: Id = DEFAULT_OUTBREAK
-    sensor: Id | None = Field(None, description="For `retract`: whose reports to withdraw.")
+    sensor: Id | None = Field(None, description="For `retract` and `restore`: whose reports.")
+    time: TimeField | None = Field(
+        None, description="For `retract` and `restore`: only the reports that give this time."
+    )
     through: TimeField | None = Field(
         None, description="For `complete`: every report up to this time has been sent."
     )
 
     @model_validator(mode="after")
     def _has_its_argument(self) -> Self:
-        for action, field in (("retract", "sensor"), ("complete", "through")):
-            if self.action == action and getattr(self, field) is None:
-                raise InputError(f"{action} needs the field {field}", "missing_field")
+        field = {"retract": "sensor", "restore": "sensor", "complete": "through"}.get(self.action)
+        if field and getattr(self, field) is None:
+            raise InputError(f"{self.action} needs the field {field}", "missing_field")
         return self
+
+
+class Heartbeat(Message):
+    """A sensor's word on whether it is working. As its will, the state is `offline`."""
+
+    state: Literal["online", "offline"]
+    timeout: Duration | None = Field(
+        None,
+        gt=timedelta(0),
+        description="The sensor counts as down if no other heartbeat comes within this time.",
+    )
 
 
 class Rejection(Message):

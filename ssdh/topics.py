@@ -31,6 +31,14 @@ class Topics:
     def estimate(self, outbreak: str) -> str:
         return f"{self.prefix}/estimates/{quote(outbreak, safe='')}"
 
+    def sensor(self, sensor: str) -> str:
+        """Where a sensor's heartbeats and will go."""
+        return f"{self.prefix}/sensors/{quote(sensor, safe='')}"
+
+    @property
+    def all_sensors(self) -> str:
+        return f"{self.prefix}/sensors/#"
+
     @property
     def all_reports(self) -> str:
         # With `#`, a sensor that forgot to encode a slash is told so instead of going unheard.
@@ -51,6 +59,12 @@ class Topics:
     @property
     def status(self) -> str:
         return f"{self.prefix}/status"
+
+    def kind_of(self, topic: str) -> str | None:
+        """The level after the prefix, or None for a topic under another prefix."""
+        if not topic.startswith(f"{self.prefix}/"):
+            return None
+        return topic[len(self.prefix) + 1 :].partition("/")[0]
 
     def id_in(self, topic: str) -> str:
         """The sensor or outbreak that a topic of the form `prefix/kind/id` names."""
