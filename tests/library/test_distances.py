@@ -1,0 +1,66 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from scipy.sparse import csgraph
+
+from ssdh import Hypergraph
+from ssdh.paths import UNREACHABLE, Distances, distances
+
+
+def dense_tables(hypergraph):
+    shared = (hypergraph.incidence @ hypergraph.incidence.T).toarray()
+    steps = np.log1p(hypergraph.hyperdegrees)[:, None] - np.log1p(shared)
+    graph = csgraph.csgraph_from_dense(np.where(shared > 0, steps, np.inf), null_value=np.inf)
+    return csgraph.dijkstra(graph, unweighted=True), csgraph.dijkstra(graph)
+
+
+def random_hypergraph(seed, giant=0):
+    rng = np.random.default_rng(seed)
+    weights = 1 / np.arange(1, 601) ** rng.random()
+    groups = [rng.choice(600, rng.integers(1, 6), p=weights / weights.sum()) for _ in range(500)]
+    return Hypergraph.from_groups([*groups, *groups[:40], range(giant)], nodes=range(600))
+
+
+@pytest.mark.parametrize("stored", [8, 0])
+@pytest.mark.parametrize(("seed", "giant"), [(0, 0), (1, 0), (2, 250)])
+def test_searches_equal_dijkstra_on_the_clique_graph(seed, giant, stored, monkeypatch):
+    monkeypatch.setattr(distances, "_SHORTCUTS_AN_INCIDENCE", stored)
+    hypergraph = random_hypergraph(seed, giant)
+    all_hops, all_costs = dense_tables(hypergraph)
+    all_hops = np.minimum(all_hops, UNREACHABLE)
+    found, rng = Distances(hypergraph), np.random.default_rng(seed)
+    for source_count, target_count in [(1, 1), (3, 60), (60, 3), (600, 2)] * 5:
+        sources = rng.choice(600, source_count, replace=False).astype(np.int32)
+        targets = rng.choice(600, target_count).tolist()
+        hops, costs = found.between(sources, targets)
+        np.testing.assert_array_equal(hops, all_hops[np.ix_(sources, targets)].T)
+        np.testing.assert_allclose(costs, all_costs[np.ix_(sources, targets)].T, atol=1e-9)
+        node = targets[0]
+        np.testing.assert_array_equal(found.hops_from(node), all_hops[node])
+        np.testing.assert_allclose(found.costs_to(node), all_costs[:, node], atol=1e-9)
+        np.testing.assert_array_equal(found.within(node, 2), np.flatnonzero(all_hops[node] <= 2))
+
+
+def test_a_step_is_free_where_all_of_a_nodes_groups_hold_the_neighbour():
+    found = Distances(Hypergraph.from_groups([[0, 1], [0, 1], [1, 2]]))
+    assert found.costs_to(1).tolist() == [0, 0, 0]
+    assert found.costs_to(0)[1] == pytest.approx(np.log(4 / 3))
+
+
+def test_the_cache_keeps_to_its_bound():
+    found = Distances(random_hypergraph(0), cache_bytes=20_000)
+    first = found.hops_from(0)
+    assert found.hops_from(0) is first
+    for node in range(100):
+        found.hops_from(node)
+    assert 10_000 < found.cache.used_bytes <= 20_000
+    assert found.hops_from(0) is not first
+
+
+def test_threads_do_not_disturb_each_other():
+    hypergraph = random_hypergraph(1)
+    shared = Distances(hypergraph, cache_bytes=0)
+    with ThreadPoolExecutor(4) as pool:
+        rows = list(pool.map(shared.costs_to, range(600)))
+    np.testing.assert_allclose(np.array(rows).T, dense_tables(hypergraph)[1], atol=1e-9)
