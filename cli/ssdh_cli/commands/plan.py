@@ -1,0 +1,54 @@
+"""`ssdh plan`: choose where the sensors go."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ssdh.ids import printable
+from ssdh_cli.inputs import HypergraphArgument, load_hypergraph
+from ssdh_cli.outputs import refuse_to_overwrite
+
+
+def plan(
+    hypergraph: HypergraphArgument,
+    ratio: Annotated[float | None, Option(help="The share of nodes to watch, as in 0.1.")] = None,
+    count: Annotated[int | None, Option(help="The number of sensors, instead of a ratio.")] = None,
+    strategy: Annotated[
+        str, Option(help="entropy, detect, hcm, gdm, hgc, snf, grsl, degree or random.")
+    ] = "entropy",
+    out: Annotated[Path, Option(help="The plan file to write.")] = Path("plan.json"),
+    exclude: Annotated[
+        Path | None, Option(help="A list of nodes that cannot hold a sensor.")
+    ] = None,
+    keep: Annotated[
+        Path | None, Option(help="Sensors already installed: a list, or an earlier plan.")
+    ] = None,
+    seed: Annotated[int, Option(help="For the strategies that draw at random.")] = 0,
+    infection_rate: Annotated[
+        float, Option(help="The chance that an exposure infects, for detect and the report.")
+    ] = 0.5,
+) -> None:
+    """Choose the nodes that get a sensor."""
+    from ssdh.formats.plans import read_node_list, write_plan
+    from ssdh_deploy_plan import make_plan
+
+    refuse_to_overwrite(out, hypergraph, exclude)
+    network = load_hypergraph(hypergraph)
+    excluded = read_node_list(exclude, network) if exclude else ()
+    kept = read_node_list(keep, network) if keep else ()
+    made = make_plan(
+        network,
+        ratio=ratio,
+        count=count,
+        strategy=strategy,
+        exclude=excluded,
+        keep=kept,
+        seed=seed,
+        infection_rate=infection_rate,
+        hypergraph_name=hypergraph.name,
+    )
+    write_plan(made, out)
+    placed = f"{len(made.sensors):,} of {network.node_count:,} nodes"
+    print(printable(f"Wrote {out}: sensors on {placed}, by {strategy}."), file=sys.stderr)
