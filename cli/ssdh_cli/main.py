@@ -10,7 +10,7 @@ from ssdh.errors import InputError
 from ssdh.ids import printable
 
 # Each is the function of that name in the module of that name, with `_` for `-`.
-COMMANDS = ("locate",)
+COMMANDS = ("info", "plan", "locate", "simulate", "replay")
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,1 @@
+"""Synthetic hypergraphs: the paper's models and a town."""
