@@ -27,7 +27,18 @@ class Detector:
         return ranking
 
 
-DETECTORS = {detector.name: detector for detector in (Detector("ssdh", "ssdh", lowest_wins=True),)}
+DETECTORS = {
+    detector.name: detector
+    for detector in (
+        Detector("ssdh", "ssdh", lowest_wins=True),
+        Detector("bayes", "bayes", lowest_wins=False),
+        Detector("first-infector", "first_infector", lowest_wins=True),
+        Detector("gmla", "gmla", lowest_wins=False),
+        Detector("snf", "snf", lowest_wins=False),
+        Detector("gfnl", "gfnl", lowest_wins=True),
+        Detector("grsl", "grsl", lowest_wins=True),
+    )
+}
 
 
 def detector_named(name: str) -> Detector:
