@@ -10,7 +10,20 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, keep the result on disk, and run without the interpreter's lock."""
+    return _compile(function, counts_references=True)
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """A kernel that makes no arrays and returns none.
+
+    It need not count references, which otherwise costs more than the work of an inner loop.
+    """
+    return _compile(function, counts_references=False)
+
+
+def _compile(function: _Function, counts_references: bool) -> _Function:
+    options = {"nogil": True, "error_model": "numpy", "_nrt": counts_references}
     try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder is writable: compile at each start instead.
-        return cast(_Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(_Function, numba.njit(**options)(function))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdh.arrays import Indices, Integers, Mask
-from ssdh.compiled import kernel
+from ssdh.compiled import kernel, lean_kernel
 
 FAR = 2**61
 UNREACHED_HOPS = 2**30
@@ -114,7 +114,7 @@ def measure(
         _clear(work.ball)
 
 
-@kernel
+@lean_kernel
 def _advance(
     links: Links,
     metric: Metric,
@@ -173,13 +173,13 @@ def _advance(
     return best
 
 
-@kernel
+@lean_kernel
 def _radius(front: Front) -> int:
     radius: int = front.keys[0] if front.counts[_QUEUED] else FAR
     return radius
 
 
-@kernel
+@lean_kernel
 def _offer(front: Front, vertex: int, length: int) -> None:
     heap, keys, place, counts = front.heap, front.keys, front.place, front.counts
     if front.length[vertex] == FAR:
@@ -198,7 +198,7 @@ def _offer(front: Front, vertex: int, length: int) -> None:
     heap[slot], keys[slot], place[vertex] = vertex, length, slot
 
 
-@kernel
+@lean_kernel
 def _pop(front: Front) -> None:
     heap, keys, place = front.heap, front.keys, front.place
     front.counts[_QUEUED] -= 1
@@ -215,14 +215,14 @@ def _pop(front: Front) -> None:
     heap[slot], keys[slot], place[vertex] = vertex, key, slot
 
 
-@kernel
+@lean_kernel
 def _clear(front: Front) -> None:
     for position in range(front.counts[_TOUCHED]):
         front.length[front.touched[position]] = FAR
     front.counts[_QUEUED] = front.counts[_TOUCHED] = 0
 
 
-@kernel
+@lean_kernel
 def _largest_group(links: Links, node: int) -> tuple[int, int]:
     """A node's largest group, and how many members its other groups have between them."""
     largest, largest_size, total = -1, 0, 0
@@ -235,7 +235,7 @@ def _largest_group(links: Links, node: int) -> tuple[int, int]:
     return largest, total - largest_size
 
 
-@kernel
+@lean_kernel
 def _find_shortcuts(links: Links, work: Workspace, node: int) -> int:
     """Put those who share two or more groups with a node in `work`, and return how many."""
     node_start, node_groups, group_start, group_nodes = links
@@ -267,7 +267,7 @@ def _find_shortcuts(links: Links, work: Workspace, node: int) -> int:
     return found
 
 
-@kernel
+@lean_kernel
 def _holds(ascending: Indices, low: int, high: int, value: int) -> bool:
     while high - low > 1:
         middle = (low + high) >> 1
