@@ -3,6 +3,7 @@
 `ssdh_simulator.broker` sends a stream over MQTT, and `ssdh_simulator.evaluation` measures accuracy.
 """
 
+from ssdh_simulator.generators import generate
 from ssdh_simulator.generators.town import town
 from ssdh_simulator.sensing import Faults
 from ssdh_simulator.spread import Cascade, Spread
@@ -14,6 +15,7 @@ __all__ = [
     "Faults",
     "Outbreak",
     "Spread",
+    "generate",
     "recorded_stream",
     "simulate_outbreak",
     "town",

@@ -29,16 +29,16 @@ _EMPLOYED, _CLUBS_AN_ADULT, _CLUBS_A_CHILD = 0.75, 0.9, 0.5
 LEAST_PEOPLE = 20
 
 
-def town(people: int = 600, *, seed: int = 0) -> Hypergraph:
+def town(nodes: int = 600, *, seed: int = 0) -> Hypergraph:
     """A town with ids such as `Ada-Okafor` and groups named such as `Choir club` or `Class 3a`.
 
     >>> town(200).node_count
     200
     """
-    if people < LEAST_PEOPLE:
-        raise InputError(f"a town needs at least {LEAST_PEOPLE} people, not {people}")
+    if nodes < LEAST_PEOPLE:
+        raise InputError(f"a town needs at least {LEAST_PEOPLE} people, not {nodes}")
     rng = np.random.default_rng(seed)
-    groups, adults, children = _households(people, rng)
+    groups, adults, children = _households(nodes, rng)
 
     employed = rng.random(len(adults)) < _EMPLOYED
     workers = [adult for adult, works in zip(adults, employed, strict=True) if works]
