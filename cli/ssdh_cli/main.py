@@ -10,7 +10,19 @@ from ssdh.errors import InputError
 from ssdh.ids import printable
 
 # Each is the function of that name in the module of that name, with `_` for `-`.
-COMMANDS = ("info", "plan", "locate", "simulate", "replay")
+COMMANDS = (
+    "demo",
+    "info",
+    "plan",
+    "locate",
+    "simulate",
+    "replay",
+    "generate",
+    "evaluate",
+    "run",
+    "check-config",
+    "export",
+)
 
 
 def _show_version(wanted: bool) -> None:

@@ -40,6 +40,7 @@ def sensor_reports(
     faults: Faults,
     rng: np.random.Generator,
     outbreak: str = DEFAULT_OUTBREAK,
+    onset: int = 0,
 ) -> list[Report]:
     """The reports that get through, by step and then by id: the order of infection tells more."""
     sensors = cascade.infected[is_sensor[cascade.infected]]
@@ -56,19 +57,19 @@ def sensor_reports(
                 Report(
                     outbreak=outbreak,
                     sensor=hypergraph.nodes[sensor],
-                    time=int(cascade.times[sensor]),
+                    time=onset + int(cascade.times[sensor]),
                     infector=None if blank or infector == NOBODY else hypergraph.nodes[infector],
                 )
             )
     return reports
 
 
-def traced_report(hypergraph: Hypergraph, cascade: Cascade, node: int) -> Report:
+def traced_report(hypergraph: Hypergraph, cascade: Cascade, node: int, onset: int = 0) -> Report:
     """A node's true answer to "when were you infected, and by whom?", at the cascade's end."""
     time, infector = int(cascade.times[node]), int(cascade.infectors[node])
     return Report(
         sensor=hypergraph.nodes[node],
-        time=cascade.last_step if time == NEVER else time,
+        time=onset + (cascade.last_step if time == NEVER else time),
         infector=None if infector == NOBODY else hypergraph.nodes[infector],
         traced=True,
         infected=time != NEVER,

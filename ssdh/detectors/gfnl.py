@@ -1,7 +1,7 @@
 """GFNL: near the infectors, in proportion to the times, and in groups whose sensors fell ill.
 
-φ = (Σ d′)^p · (Σ max(t/d′, d′/t))^q · reward^(groups with an infected sensor) · penalty^(groups
-whose sensors are all well), where d′ is the hops to a sensor's infector plus one. The score is
+φ = (Σ d)^p · (Σ max(t/d, d/t))^q · reward^(groups with an infected sensor) · penalty^(groups
+whose sensors are all well), where d is the hops to a sensor's infector plus one. The score is
 log φ, and the lowest wins. Only ratios of the exponents matter, so p is 1.
 """
 
@@ -14,7 +14,7 @@ from ssdh.evidence import NOBODY, Evidence
 from ssdh.hypergraph import Hypergraph, gather_rows
 from ssdh.site import Site
 
-Q, REWARD, PENALTY = 1.0, 1.0, 1.0
+Q, REWARD, PENALTY = 0.5, 1.0, 1.01
 
 
 def rank(site: Site, evidence: Evidence) -> Ranking:
@@ -52,5 +52,4 @@ def _groups_with(hypergraph: Hypergraph, nodes: Indices) -> Mask:
 
 def _memberships(hypergraph: Hypergraph, groups: Mask) -> Integers:
     """How many of the groups each node is in."""
-    counts: Integers = hypergraph.incidence @ groups.astype(np.int64)
-    return counts
+    return np.asarray(hypergraph.incidence @ groups.astype(np.int32), dtype=np.int64)

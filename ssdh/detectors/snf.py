@@ -12,7 +12,7 @@ from ssdh.detectors.ranking import Ranking, ranked
 from ssdh.evidence import Evidence
 from ssdh.site import Site
 
-LAYER_WIDTH = 1e-6
+LAYER_WIDTH = 0.1
 _MOST_PAIRS_AT_ONCE = 2**22
 
 

@@ -1,0 +1,106 @@
+"""From trials to figures: one row a cell and method, and differences between methods."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from ssdh_simulator.evaluation.design import Cell, Grid, Method
+from ssdh_simulator.evaluation.statistics import Interval, mean_of, share_of
+from ssdh_simulator.evaluation.trials import Mark, Trial
+
+ALL = "(all)"
+"""The name of the hypergraph in rows that pool every hypergraph's outbreaks."""
+_BINS = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Bin:
+    """Outbreaks whose leaders were given about the same probability."""
+
+    outbreaks: int
+    stated: float
+    accuracy: Interval
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    cell: Cell
+    method: Method
+    outbreaks: int
+    unreported: int
+    figures: Mapping[str, Interval | None]
+    reliability: tuple[Bin, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    """How much more accurate `method` is than `other`, outbreak by outbreak."""
+
+    cell: Cell
+    method: Method
+    other: Method
+    accuracy: Interval
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    rows: tuple[Row, ...]
+    differences: tuple[Difference, ...]
+
+    def figure(self, cell: Cell, method: Method, name: str = "accuracy") -> Interval | None:
+        return next(r.figures[name] for r in self.rows if (r.cell, r.method) == (cell, method))
+
+
+def summarise(grid: Grid, trials: Mapping[Cell, Sequence[Trial]]) -> Summary:
+    """Cells that differ only in their hypergraph are also pooled, under the name ALL."""
+    alike = defaultdict(list)
+    for cell, methods in grid.items():
+        alike[replace(cell, hypergraph=ALL), methods].append(cell)
+    samples = [(cell, methods, trials[cell]) for cell, methods in grid.items()]
+    for (pooled, methods), cells in alike.items():
+        if len(cells) > 1 and len(cells) == len({cell.hypergraph for cell in grid}):
+            samples.append((pooled, methods, [trial for cell in cells for trial in trials[cell]]))
+
+    rows, differences = [], []
+    for cell, methods, sample in samples:
+        marks = {m: [trial.marks[place] for trial in sample] for place, m in enumerate(methods)}
+        rows += [_row(cell, method, sample, marks[method]) for method in methods]
+        for method, other in combinations(methods, 2):
+            pairs = zip(marks[method], marks[other], strict=True)
+            if gain := mean_of((one.place == 1) - (two.place == 1) for one, two in pairs):
+                differences.append(Difference(cell, method, other, gain))
+    return Summary(tuple(rows), tuple(differences))
+
+
+def _row(cell: Cell, method: Method, trials: Sequence[Trial], marks: Sequence[Mark]) -> Row:
+    late = [m for t, m in zip(trials, marks, strict=True) if t.first_report not in (None, 1)]
+    stated = [(m.probability, m.place == 1) for m in marks if m.probability is not None]
+    figures = {
+        "accuracy": share_of(mark.place == 1 for mark in marks),
+        "top5_accuracy": share_of(1 <= mark.place <= 5 for mark in marks),
+        "error_distance": mean_of(mark.error_distance for mark in marks),
+        "first_detection": mean_of(trial.first_report for trial in trials),
+        "reported_at_step_1": share_of(trial.first_report == 1 for trial in trials),
+        "ceiling": mean_of(trial.ceiling for trial in trials),
+        "stated_probability": mean_of(probability for probability, _ in stated),
+        "overconfidence": mean_of(probability - right for probability, right in stated),
+        "credible_coverage": share_of(mark.in_credible_set for mark in marks),
+        "credible_size": mean_of(mark.credible_set_size for mark in marks),
+        "late_credible_coverage": share_of(mark.in_credible_set for mark in late),
+        "late_credible_size": mean_of(mark.credible_set_size for mark in late),
+        "questions_asked": mean_of(mark.questions for mark in marks if method.questions),
+    }
+    unreported = sum(trial.first_report is None for trial in trials)
+    return Row(cell, method, len(trials), unreported, figures, _reliability(stated))
+
+
+def _reliability(stated: Sequence[tuple[float, bool]]) -> tuple[Bin, ...]:
+    binned = defaultdict(list)
+    for probability, right in stated:
+        binned[min(int(probability * _BINS), _BINS - 1)].append((probability, right))
+    return tuple(
+        Bin(len(pairs), sum(probability for probability, _ in pairs) / len(pairs), accuracy)
+        for _, pairs in sorted(binned.items())
+        if (accuracy := share_of(right for _, right in pairs))
+    )

@@ -1,0 +1,121 @@
+"""A summary as flat records for programs, and as tables for people."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ssdh.ids import printable
+from ssdh_deploy_plan.result_files import markdown_table
+from ssdh_simulator.evaluation.design import Cell, Method
+from ssdh_simulator.evaluation.statistics import Interval
+from ssdh_simulator.evaluation.summary import Difference, Row, Summary
+
+Record = dict[str, Any]
+_CELL_COLUMNS: dict[str, Callable[[Cell], str]] = {
+    "Hypergraph": lambda cell: printable(cell.hypergraph),
+    "Placement": lambda cell: cell.strategy,
+    "Sensors": lambda cell: f"{cell.ratio * 100:.3g}%",
+    "θ": lambda cell: f"{cell.spread.theta:g}",
+    "λ": lambda cell: f"{cell.spread.infection_rate:g}",
+}
+_ACCURACY = {
+    "accuracy": "Accuracy",
+    "top5_accuracy": "Top 5",
+    "error_distance": "Error distance",
+    "first_detection": "First report",
+    "ceiling": "Ceiling",
+    "questions_asked": "Questions",
+}
+_CALIBRATION = {
+    "stated_probability": "Stated",
+    "overconfidence": "Stated − actual",
+    "credible_coverage": "In 90% set",
+    "credible_size": "Its size",
+    "late_credible_coverage": "In it, if late",
+    "late_credible_size": "Size, if late",
+}
+
+
+def method_labels(summary: Summary) -> dict[Method, str]:
+    """Each method's name, with SSDH's settings where there are several."""
+    methods = dict.fromkeys(row.method for row in summary.rows)
+    labels = {method: method.name for method in methods}
+    for setting, symbol in (("beta", "β"), ("geometric_from", "from")):
+        values = {m: value for m in methods if (value := getattr(m, setting)) is not None}
+        if len(set(values.values())) > 1:
+            for method, value in values.items():
+                labels[method] += f" {symbol} {value:g}"
+    return labels
+
+
+def row_record(row: Row) -> Record:
+    record = _cell_record(row.cell) | {"method": row.method.name} | asdict(row.method)
+    record |= {"outbreaks": row.outbreaks, "unreported": row.unreported}
+    for name, figure in row.figures.items():
+        record |= _interval_record(name, figure)
+    return record
+
+
+def difference_records(summary: Summary) -> list[Record]:
+    labels = method_labels(summary)
+    return [
+        _cell_record(difference.cell)
+        | {"method": labels[difference.method], "other": labels[difference.other]}
+        | _interval_record("accuracy_difference", difference.accuracy)
+        for difference in summary.differences
+    ]
+
+
+def as_text(summary: Summary) -> str:
+    """Markdown that reads well on a terminal. What all rows share is said once, above."""
+    labels, first = method_labels(summary), summary.rows[0]
+    columns = {
+        title: shown
+        for title, shown in _CELL_COLUMNS.items()
+        if len({shown(row.cell) for row in summary.rows}) > 1
+    }
+    shared = [f"{t} {shown(first.cell)}" for t, shown in _CELL_COLUMNS.items() if t not in columns]
+    for name, value in asdict(first.cell.conditions).items():
+        if value:
+            shared.append(name.replace("_", " ") + ("" if value is True else f" {value}"))
+    shared.append(f"{first.outbreaks:,} outbreaks a cell")
+
+    def lead(entry: Row | Difference) -> list[str]:
+        return [*(shown(entry.cell) for shown in columns.values()), labels[entry.method]]
+
+    def figures(rows: Sequence[Row], titles: dict[str, str]) -> str:
+        names = [name for name in titles if any(row.figures[name] for row in rows)]
+        body = [[*lead(row), *(_shown(row.figures[name]) for name in names)] for row in rows]
+        return markdown_table([*columns, "Method", *(titles[name] for name in names)], body)
+
+    parts = [
+        f"{'; '.join(shared)}. ± is half the 95% interval.\n",
+        figures(summary.rows, _ACCURACY),
+    ]
+    if stating := [row for row in summary.rows if row.reliability]:
+        parts += ["Confidence. Late outbreaks are those first reported after step 1.\n"]
+        parts += [figures(stating, _CALIBRATION)]
+    leaders: dict[Cell, Method] = {}
+    against_first = [
+        [*lead(difference), labels[difference.other], _shown(difference.accuracy, "+")]
+        for difference in summary.differences
+        if leaders.setdefault(difference.cell, difference.method) == difference.method
+    ]
+    if against_first:
+        parts += ["Difference in accuracy, on the same outbreaks.\n"]
+        parts += [markdown_table([*columns, "Method", "Minus", "Difference"], against_first)]
+    return "\n".join(parts)
+
+
+def _cell_record(cell: Cell) -> Record:
+    place = {"hypergraph": cell.hypergraph, "strategy": cell.strategy, "ratio": cell.ratio}
+    return place | asdict(cell.spread) | asdict(cell.conditions)
+
+
+def _interval_record(name: str, figure: Interval | None) -> Record:
+    values = (figure.mean, figure.low, figure.high) if figure else (None, None, None)
+    return dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
+
+
+def _shown(figure: Interval | None, sign: str = "") -> str:
+    return f"{figure.mean:{sign}.3f} ±{(figure.high - figure.low) / 2:.3f}" if figure else ""
