@@ -10,7 +10,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, keep the result on disk, and run without the interpreter's lock."""
-    return _compile(function, counts_references=True)
+    return _compile(function, _nrt=True)
 
 
 def lean_kernel(function: _Function) -> _Function:
@@ -18,11 +18,16 @@ def lean_kernel(function: _Function) -> _Function:
 
     It need not count references, which otherwise costs more than the work of an inner loop.
     """
-    return _compile(function, counts_references=False)
+    return _compile(function, _nrt=False)
 
 
-def _compile(function: _Function, counts_references: bool) -> _Function:
-    options = {"nogil": True, "error_model": "numpy", "_nrt": counts_references}
+def inner_kernel(function: _Function) -> _Function:
+    """A few lines of a lean kernel, copied into each place that calls them."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def _compile(function: _Function, **options: object) -> _Function:
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder is writable: compile at each start instead.

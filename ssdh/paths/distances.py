@@ -1,13 +1,5 @@
-"""The questions that detectors ask about distance, and the cache of their answers.
+"""The questions that detectors ask about distance, and the cache of their answers."""
 
-The paper's step cost ℓ(u → v) = log(1 + k_u) − log(1 + shared groups) is directed. Writing
-c_u = log((1 + k_u) / 2), twice the cost of a path from a to b is an undirected length plus
-c_a − c_b. In that length a node lies c_u from each of its groups, and pairs that share several
-groups have a shortcut. So one search over the incidence structure serves both directions, and with
-a length of 1 from node to group it counts hops as well.
-"""
-
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -19,10 +11,9 @@ from ssdh.arrays import Floats, Indices, Integers
 from ssdh.cache import BoundedCache
 from ssdh.hypergraph import Hypergraph
 from ssdh.paths import search
+from ssdh.paths.lengths import COST_UNIT, Lengths, prepare_lengths
 
 UNREACHABLE = search.UNREACHED_HOPS
-_COST_UNIT = 2.0**-38
-_SHORTCUTS_AN_INCIDENCE = 8
 
 
 class Distances:
@@ -94,16 +85,16 @@ class Distances:
         return np.array([rows[t][0] for t in targets]), np.array([rows[t][1] for t in targets])
 
     def _hops(self, sources: Indices, targets: Indices) -> Indices:
-        lengths = self._lengths(self._hop_metric, sources, targets)
+        lengths = self._measure(self._lengths.hops, sources, targets)
         return np.minimum(lengths // 2, UNREACHABLE).astype(np.int32)
 
     def _costs(self, sources: Indices, targets: Indices) -> Floats:
-        lengths = self._lengths(self._cost_metric, sources, targets)
-        toll = self._cost_metric.toll
-        costs = (lengths + toll[sources] - toll[targets][:, None]) * (_COST_UNIT / 2)
+        lengths = self._measure(self._lengths.costs, sources, targets)
+        toll = self._lengths.costs.toll
+        costs = (lengths + toll[sources] - toll[targets][:, None]) * (COST_UNIT / 2)
         return np.where(lengths >= search.FAR, np.inf, costs)
 
-    def _lengths(self, metric: search.Metric, sources: Indices, targets: Indices) -> Integers:
+    def _measure(self, metric: search.Metric, sources: Indices, targets: Indices) -> Integers:
         # Fresh copies have one layout, so the search is compiled once.
         hubs, spokes = (np.array(nodes, dtype=np.int32) for nodes in (targets, sources))
         flipped = len(spokes) < len(hubs)
@@ -111,7 +102,7 @@ class Distances:
             hubs, spokes = spokes, hubs
         lengths = np.empty((len(hubs), len(spokes)), dtype=np.int64)
         with self._workspace() as workspace:
-            search.measure(self._links, metric, workspace, hubs, spokes, lengths)
+            search.measure(self._lengths.links, metric, workspace, hubs, spokes, lengths)
         return lengths.T if flipped else lengths
 
     def _flood(self, node: int, hops: int) -> tuple[Indices, Indices]:
@@ -130,30 +121,6 @@ class Distances:
         self._idle_workspaces.append(workspace)
 
     @cached_property
-    def _hop_metric(self) -> search.Metric:
-        nodes = self.hypergraph.node_count
-        no_rows, nothing = np.zeros(nodes + 1, dtype=np.int64), np.zeros(0, dtype=np.int32)
-        stored = np.ones(nodes, dtype=np.bool_)
-        return search.Metric(np.ones(nodes, np.int64), no_rows, stored, no_rows, nothing, nothing)
-
-    @cached_property
-    def _cost_metric(self) -> search.Metric:
-        hyperdegrees = self.hypergraph.hyperdegrees
-        logs = _additive_logs(int(hyperdegrees.max()) + 1)
-        discount = np.maximum(logs[1:] - logs[2], 0)
-        room = _SHORTCUTS_AN_INCIDENCE * self.hypergraph.incidence_count
+    def _lengths(self) -> Lengths:
         with self._workspace() as workspace:
-            shortcuts = search.store_shortcuts(self._links, workspace, room)
-        return search.Metric(discount[hyperdegrees], discount, *shortcuts)
-
-
-def _additive_logs(largest: int) -> Integers:
-    """log n in whole units, summed over prime factors so that equal products tie exactly."""
-    logs = np.zeros(largest + 1, dtype=np.int64)
-    for number in range(2, largest + 1):
-        if logs[number] == 0:
-            power = number
-            while power <= largest:
-                logs[power::power] += round(math.log(number) / _COST_UNIT)
-                power *= number
-    return logs
+            return prepare_lengths(self.hypergraph, self._links, workspace)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdh.arrays import Indices, Integers, Mask
-from ssdh.compiled import kernel, lean_kernel
+from ssdh.compiled import inner_kernel, kernel, lean_kernel
 
 FAR = 2**61
 UNREACHED_HOPS = 2**30
-_QUEUED, _TOUCHED = 0, 1
+_HEAD, _TAIL, _TOUCHED = 0, 1, 2
 _FIRST_BUDGET_A_SPOKE = 64
 # Finding a node's shortcuts ahead of time may take this many steps for each of its groups.
 _MOST_WORK_AHEAD = 1_000
@@ -26,6 +26,8 @@ class Links(NamedTuple):
 
 
 class Metric(NamedTuple):
+    uniform: bool
+    """All lengths are equal, so the heap can be a plain queue."""
     toll: Integers
     """The length between a node and any of its groups."""
     discount: Integers
@@ -66,7 +68,7 @@ def new_workspace(node_count: int, group_count: int) -> Workspace:
             np.empty(size, dtype=np.int32),
             np.empty(size, dtype=np.int64),
             np.empty(size, dtype=np.int32),
-            np.zeros(2, dtype=np.int64),
+            np.zeros(3, dtype=np.int64),
         )
         for _ in range(2)
     )
@@ -130,96 +132,104 @@ def _advance(
     `radius` is how far `other` is settled, or FAR to search alone.
     """
     node_start, node_groups, group_start, group_nodes = links
-    toll, length, other_length = metric.toll, front.length, other.length
-    node_count = len(toll)
-    meeting = radius < FAR
-    slack = radius if meeting else 0
-    while front.counts[_QUEUED] and front.keys[0] + slack < best:
-        vertex, here = front.heap[0], front.keys[0]
-        is_group = vertex >= node_count
-        if is_group:
+    toll, counts, node_count = metric.toll, front.counts, len(metric.toll)
+    slack = radius if radius < FAR else 0
+    while counts[_HEAD] < counts[_TAIL] and front.keys[counts[_HEAD]] + slack < best:
+        vertex, here = front.heap[counts[_HEAD]], front.keys[counts[_HEAD]]
+        if vertex >= node_count:
             first, last = group_start[vertex - node_count], group_start[vertex - node_count + 1]
         else:
             first, last = node_start[vertex], node_start[vertex + 1]
         budget -= last - first + 1
         if budget < 0:
             break
-        _pop(front)
-        extra = 0
-        if not is_group:
-            if metric.stored[vertex]:
-                extra = metric.shortcut_start[vertex + 1] - metric.shortcut_start[vertex]
-            else:
-                extra = _find_shortcuts(links, work, vertex)
-            budget -= extra
-        for edge in range(first, last + extra):
-            if is_group:
-                there = group_nodes[edge]
-                reach = here + toll[there]
-            elif edge < last:
-                there = node_groups[edge] + node_count
-                reach = here + toll[vertex]
-            else:
-                if metric.stored[vertex]:
-                    slot = metric.shortcut_start[vertex] + edge - last
-                    there, shared = metric.shortcut_to[slot], metric.shortcut_shared[slot]
-                else:
-                    there, shared = work.partners[edge - last], work.shared[edge - last]
-                reach = here + toll[vertex] + toll[there] - 2 * metric.discount[shared]
-            if meeting:
-                best = min(best, reach + other_length[there])
-            if reach + slack < best and reach < length[there]:
-                _offer(front, there, reach)
+        if metric.uniform:
+            counts[_HEAD] += 1
+        else:
+            _pop(front)
+        if vertex >= node_count:
+            for node in group_nodes[first:last]:
+                best = _relax(front, other, node, here + toll[np.uint32(node)], radius, best)
+            continue
+
+        here += toll[vertex]
+        if metric.stored[vertex]:
+            low, high = metric.shortcut_start[vertex], metric.shortcut_start[vertex + 1]
+            partners, shared = metric.shortcut_to, metric.shortcut_shared
+        else:
+            low, high = 0, _find_shortcuts(links, work, vertex, 2)
+            partners, shared = work.partners, work.shared
+        budget -= high - low
+        for slot in range(np.uint64(low), np.uint64(high)):
+            saving = 2 * metric.discount[np.uint32(shared[slot])]
+            reach = here + toll[np.uint32(partners[slot])] - saving
+            best = _relax(front, other, partners[slot], reach, radius, best)
+        for group in node_groups[first:last]:
+            best = _relax(front, other, node_count + group, here, radius, best)
     return best
 
 
-@lean_kernel
+@inner_kernel
+def _relax(front: Front, other: Front, vertex: int, length: int, radius: int, best: int) -> int:
+    if length < front.length[np.uint32(vertex)]:
+        if radius < FAR:
+            best = min(best, length + other.length[np.uint32(vertex)])
+            if length + radius >= best:
+                return best
+        _offer(front, vertex, length)
+    return best
+
+
+@inner_kernel
 def _radius(front: Front) -> int:
-    radius: int = front.keys[0] if front.counts[_QUEUED] else FAR
+    head = front.counts[_HEAD]
+    radius: int = front.keys[head] if head < front.counts[_TAIL] else FAR
     return radius
 
 
-@lean_kernel
+@inner_kernel
 def _offer(front: Front, vertex: int, length: int) -> None:
-    heap, keys, place, counts = front.heap, front.keys, front.place, front.counts
+    # Unsigned indices spare the test for a negative one.
+    heap, keys, place, one = front.heap, front.keys, front.place, np.uint64(1)
     if front.length[vertex] == FAR:
-        front.touched[counts[_TOUCHED]] = vertex
-        counts[_TOUCHED] += 1
-        slot = counts[_QUEUED]
-        counts[_QUEUED] += 1
+        slot = np.uint64(front.counts[_TAIL])
+        front.counts[_TAIL] += 1
+        front.touched[front.counts[_TOUCHED]] = vertex
+        front.counts[_TOUCHED] += 1
     else:
-        slot = place[vertex]
+        slot = np.uint64(place[vertex])
     front.length[vertex] = length
-    while slot > 0 and keys[(slot - 1) >> 1] > length:
-        parent = (slot - 1) >> 1
+    while slot and keys[(slot - one) >> one] > length:
+        parent = (slot - one) >> one
         heap[slot], keys[slot] = heap[parent], keys[parent]
-        place[heap[slot]] = slot
+        place[np.uint32(heap[slot])] = slot
         slot = parent
     heap[slot], keys[slot], place[vertex] = vertex, length, slot
 
 
-@lean_kernel
+@inner_kernel
 def _pop(front: Front) -> None:
-    heap, keys, place = front.heap, front.keys, front.place
-    front.counts[_QUEUED] -= 1
-    size = front.counts[_QUEUED]
+    heap, keys, place, one = front.heap, front.keys, front.place, np.uint64(1)
+    front.counts[_TAIL] -= 1
+    size = np.uint64(front.counts[_TAIL])
     vertex, key = heap[size], keys[size]
-    slot, child = 0, 1
+    slot, child = np.uint64(0), one
     while child < size:
-        child += child + 1 < size and keys[child + 1] < keys[child]
+        # The slot past the end still holds `key`, so it is safe to compare with.
+        child += np.uint64(keys[child + one] < keys[child])
         if keys[child] >= key:
             break
         heap[slot], keys[slot] = heap[child], keys[child]
-        place[heap[slot]] = slot
-        slot, child = child, 2 * child + 1
+        place[np.uint32(heap[slot])] = slot
+        slot, child = child, child + child + one
     heap[slot], keys[slot], place[vertex] = vertex, key, slot
 
 
-@lean_kernel
+@inner_kernel
 def _clear(front: Front) -> None:
-    for position in range(front.counts[_TOUCHED]):
-        front.length[front.touched[position]] = FAR
-    front.counts[_QUEUED] = front.counts[_TOUCHED] = 0
+    for vertex in front.touched[: front.counts[_TOUCHED]]:
+        front.length[vertex] = FAR
+    front.counts[_HEAD] = front.counts[_TAIL] = front.counts[_TOUCHED] = 0
 
 
 @lean_kernel
@@ -236,16 +246,16 @@ def _largest_group(links: Links, node: int) -> tuple[int, int]:
 
 
 @lean_kernel
-def _find_shortcuts(links: Links, work: Workspace, node: int) -> int:
-    """Put those who share two or more groups with a node in `work`, and return how many."""
+def _find_shortcuts(links: Links, work: Workspace, node: int, least: int) -> int:
+    """Put those who share at least `least` groups with a node in `work`, and return how many."""
     node_start, node_groups, group_start, group_nodes = links
     tally, partners = work.tally, work.partners
     largest, others = _largest_group(links, node)
-    if others == 0:
+    if largest < 0 or (others == 0 and least > 1):
         return 0
     low, high = group_start[largest], group_start[largest + 1]
     # A partner is in some other group too, so a giant group is only ever looked up in.
-    giant = high - low > 8 * others
+    giant = least > 1 and high - low > 8 * others
     seen = 0
     for edge in range(node_start[node], node_start[node + 1]):
         group = node_groups[edge]
@@ -261,7 +271,7 @@ def _find_shortcuts(links: Links, work: Workspace, node: int) -> int:
         member = partners[position]
         shared = tally[member] + (giant and _holds(group_nodes, low, high, member))
         tally[member] = 0
-        if shared > 1 and member != node:
+        if shared >= least and member != node:
             partners[found], work.shared[found] = member, shared
             found += 1
     return found
@@ -277,9 +287,12 @@ def _holds(ascending: Indices, low: int, high: int, value: int) -> bool:
 
 @kernel
 def store_shortcuts(
-    links: Links, work: Workspace, room: int
+    links: Links, work: Workspace, least: int, room: int
 ) -> tuple[Mask, Integers, Indices, Indices]:
-    """List each node's shortcuts, as far as time and memory linear in the incidences allow."""
+    """List each node's shortcuts, as far as time and memory linear in the incidences allow.
+
+    With `least` 1 every neighbour is listed, and `room` must hold them all.
+    """
     node_count = len(links.node_start) - 1
     stored = np.zeros(node_count, dtype=np.bool_)
     start = np.zeros(node_count + 1, dtype=np.int64)
@@ -288,9 +301,10 @@ def store_shortcuts(
     used = 0
     for node in range(node_count):
         hyperdegree = links.node_start[node + 1] - links.node_start[node]
-        if _largest_group(links, node)[1] <= min(_MOST_WORK_AHEAD * hyperdegree, room - used):
+        effort = _largest_group(links, node)[1]
+        if least == 1 or effort <= min(_MOST_WORK_AHEAD * hyperdegree, room - used):
             stored[node] = True
-            for position in range(_find_shortcuts(links, work, node)):
+            for position in range(_find_shortcuts(links, work, node, least)):
                 to[used], shared[used] = work.partners[position], work.shared[position]
                 used += 1
         start[node + 1] = used

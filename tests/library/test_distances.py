@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse import csgraph
 
 from ssdh import Hypergraph
-from ssdh.paths import UNREACHABLE, Distances, distances
+from ssdh.paths import UNREACHABLE, Distances, lengths
 
 
 def dense_tables(hypergraph):
@@ -22,10 +22,11 @@ def random_hypergraph(seed, giant=0):
     return Hypergraph.from_groups([*groups, *groups[:40], range(giant)], nodes=range(600))
 
 
-@pytest.mark.parametrize("stored", [8, 0])
+@pytest.mark.parametrize("limit", [None, "MOST_PAIRS", "SHORTCUTS_AN_INCIDENCE"])
 @pytest.mark.parametrize(("seed", "giant"), [(0, 0), (1, 0), (2, 250)])
-def test_searches_equal_dijkstra_on_the_clique_graph(seed, giant, stored, monkeypatch):
-    monkeypatch.setattr(distances, "_SHORTCUTS_AN_INCIDENCE", stored)
+def test_searches_equal_dijkstra_on_the_clique_graph(seed, giant, limit, monkeypatch):
+    if limit:  # Search as in a large hypergraph, or in one whose shortcuts are too many to keep.
+        monkeypatch.setattr(lengths, limit, 0)
     hypergraph = random_hypergraph(seed, giant)
     all_hops, all_costs = dense_tables(hypergraph)
     all_hops = np.minimum(all_hops, UNREACHABLE)
