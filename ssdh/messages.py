@@ -1,4 +1,4 @@
-"""The messages beside reports and estimates: control, heartbeat, rejection and status."""
+"""The messages beside reports and estimates: control, heartbeat, rejection, status and claim."""
 
 from datetime import timedelta
 from typing import Literal, Self
@@ -73,3 +73,11 @@ class Status(Message):
     """Whether the daemon is connected."""
 
     state: Literal["online", "offline"]
+
+
+class Claim(Message):
+    """Which daemon connected last, so that two with one client id can tell."""
+
+    client: str = Field(description="A digest of the client id.")
+    started: float = Field(description="When the process started, in Unix seconds.")
+    connection: int = Field(description="How many times it has connected.")

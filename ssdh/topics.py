@@ -60,6 +60,10 @@ class Topics:
     def status(self) -> str:
         return f"{self.prefix}/status"
 
+    @property
+    def claim(self) -> str:
+        return f"{self.prefix}/claim"
+
     def kind_of(self, topic: str) -> str | None:
         """The level after the prefix, or None for a topic under another prefix."""
         if not topic.startswith(f"{self.prefix}/"):

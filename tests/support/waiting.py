@@ -21,9 +21,9 @@ def wait_until(condition, what="the condition", timeout=PATIENCE):
     return value
 
 
-async def eventually(condition, what="the condition", timeout=PATIENCE):
+async def eventually(condition, what="the condition"):
     """`wait_until` that lets the event loop run."""
-    return await asyncio.to_thread(wait_until, condition, what, timeout)
+    return await asyncio.to_thread(wait_until, condition, what)
 
 
 def free_port():

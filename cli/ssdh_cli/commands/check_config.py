@@ -1,0 +1,28 @@
+"""`ssdh check-config`: would the daemon start?"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from ssdh.ids import printable
+from ssdh_cli.service import DEFAULT_CONFIG, ConfigOption, plan_sensors
+
+
+def check_config(
+    file: Annotated[Path | None, Argument(help="The same as --config.")] = None,
+    config: ConfigOption = DEFAULT_CONFIG,
+) -> None:
+    """Check a configuration and the files that it names. Writes nothing."""
+    from ssdh_daemon.config import load_config
+    from ssdh_daemon.credentials import check_credentials
+    from ssdh_daemon.network import load_locator
+
+    path = file or config
+    loaded = load_config(path)
+    check_credentials(loaded.mqtt)
+    site = load_locator(loaded, plan_sensors, keep_plan=False).site
+    mqtt = loaded.mqtt
+    broker = f"{'embedded ' * mqtt.embedded}broker {mqtt.host}:{mqtt.port}"
+    sizes = f"{site.hypergraph.node_count:,} nodes, {site.is_sensor.sum():,} sensors"
+    print(printable(f"{path} is valid: {sizes}, detector {loaded.detection.detector}, {broker}."))

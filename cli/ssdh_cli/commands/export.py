@@ -1,0 +1,74 @@
+"""`ssdh export`: the daemon's journal as a file of reports."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ssdh.errors import InputError
+from ssdh.ids import clean_id, printable
+from ssdh_cli.outputs import refuse_to_overwrite
+from ssdh_cli.service import DEFAULT_CONFIG, ConfigOption, plan_sensors
+
+
+def export(
+    config: ConfigOption = DEFAULT_CONFIG,
+    out: Annotated[
+        Path | None, Option(help="The file to write.  [default: JSON Lines on standard output]")
+    ] = None,
+    outbreak: Annotated[str | None, Option(help="Only this outbreak.")] = None,
+    late: Annotated[bool, Option(help="Include reports that came after the close.")] = True,
+    unfit: Annotated[
+        bool, Option("--unfit", help="Instead, the reports that no longer fit, and why.")
+    ] = False,
+) -> None:
+    """Write the journal's reports as a file that locate and replay read."""
+    from ssdh import Report
+    from ssdh.formats.report_files import write_reports
+    from ssdh_daemon.config import load_config
+    from ssdh_daemon.export import stored_reports
+    from ssdh_daemon.network import load_locator
+
+    loaded = load_config(config)
+    state = loaded.state.directory
+    refuse_to_overwrite(out, config, loaded.network.hypergraph, loaded.network.plan)
+    if out and out.resolve().parent == state.resolve():
+        raise InputError(f"{out}: write it outside the state directory")
+    locator = load_locator(loaded, plan_sensors, keep_plan=False)
+    tally: Counter[str] = Counter()
+
+    def chosen() -> Iterator[Report]:
+        for report, _, is_late in stored_reports(state, outbreak and clean_id(outbreak)):
+            if is_late and not late:
+                continue
+            fits = True
+            try:
+                locator.check(report)
+            except InputError as error:
+                fits = False
+                if unfit:
+                    print(printable(f"{report.outbreak}: {error}"), file=sys.stderr)
+            if fits == unfit:
+                tally["others"] += 1
+            else:
+                tally.update(written=1, late=int(is_late))
+                yield report
+
+    if out:
+        former = os.umask(0o077)  # Like the journal, it names people.
+        try:
+            write_reports(chosen(), out)
+        finally:
+            os.umask(former)
+    else:
+        sys.stdout.writelines(report.to_json() + "\n" for report in chosen())
+    summary = f"Reports written: {tally['written']:,}, of which late: {tally['late']:,}."
+    if tally["others"] and not unfit:
+        summary += f" Left out, as they no longer fit: {tally['others']:,}; see --unfit."
+    print(summary, file=sys.stderr)

@@ -1,0 +1,133 @@
+"""The demo: a town, a daemon with its own broker, and outbreaks sent to it over MQTT."""
+
+import asyncio
+import signal
+import socket
+import sys
+from itertools import count, groupby
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import aiomqtt
+from pydantic import ValidationError
+
+from ssdh import Estimate, Hypergraph, InputError, Report
+from ssdh.errors import first_problem
+from ssdh.formats.hypergraphs import write_hypergraph
+from ssdh.messages import Control
+from ssdh.topics import Topics
+from ssdh_cli.display import describe
+from ssdh_cli.service import plan_sensors
+from ssdh_daemon.config import Config
+from ssdh_daemon.daemon import running
+from ssdh_simulator import Outbreak, simulate_outbreak, town
+from ssdh_simulator.broker import Broker, send
+
+_STEPS_BETWEEN_OUTBREAKS = 8
+_LEAST_STEPS = 3
+_PATIENCE_SECONDS = 120
+
+
+async def demonstrate(*, once: bool, pace: float, seed: int, listen: str) -> None:
+    if task := asyncio.current_task():
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+    with TemporaryDirectory(prefix="ssdh-demo-") as folder:
+        config = _configure(Path(folder), town(seed=seed), listen)
+        broker = Broker(port=config.mqtt.port)
+        async with running(config, plan_sensors) as daemon, broker.connect() as client:
+            state, site = daemon.state, daemon.state.locator.site
+            people = site.hypergraph
+            sensors = [people.nodes[node] for node in site.is_sensor.nonzero()[0]]
+            await state.changes.until(lambda: not state.problem)
+            await client.subscribe(broker.topics.all_estimates, qos=1)
+            print(
+                f"A town of {people.node_count} people in {people.group_count} groups; "
+                f"{len(sensors)} of them are sensors.\n"
+                "Only hard outbreaks are shown: no sensor catches them in their first step.\n"
+                f"Broker on {broker.host}:{broker.port}, daemon on {daemon.url}"
+                + ("" if once else "\nCtrl-C ends the demo."),
+                file=sys.stderr,
+            )
+            for number in count(1):
+                outbreak = await asyncio.to_thread(_worth_showing, people, sensors, seed, number)
+                estimate = await _play(client, broker.topics, outbreak, pace)
+                print(f"\n{_verdict(outbreak, estimate)}", flush=True)
+                if once:
+                    return
+                await asyncio.sleep(pace * _STEPS_BETWEEN_OUTBREAKS)
+                close = Control(action="close", outbreak=outbreak.name)
+                await client.publish(broker.topics.control, close.to_json(), qos=1)
+
+
+def _configure(folder: Path, people: Hypergraph, listen: str) -> Config:
+    groups = folder / "town.txt"
+    write_hypergraph(people, groups)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        free_port = probe.getsockname()[1]
+    tables = {
+        "network": {"hypergraph": groups},
+        "mqtt": {"embedded": True, "port": free_port},
+        "detection": {"top": 5},
+        "outbreaks": {"retention": "10m"},
+        "state": {"directory": folder / "state"},
+        "http": {"listen": listen},
+        "log": {"level": "error"},
+    }
+    try:
+        return Config.model_validate(tables)
+    except ValidationError as error:
+        raise first_problem(error) from None
+
+
+def _worth_showing(people: Hypergraph, sensors: list[str], seed: int, number: int) -> Outbreak:
+    """One reported over several steps, but not in the first, which gives the source away."""
+    for attempt in count():
+        outbreak = simulate_outbreak(
+            people, sensors, seed=(seed, number, attempt), name=f"outbreak-{number}"
+        )
+        steps = {report.time for report in outbreak.reports}
+        if len(steps) >= _LEAST_STEPS and 1 not in steps:
+            break
+    return outbreak
+
+
+async def _play(
+    client: aiomqtt.Client, topics: Topics, outbreak: Outbreak, pace: float
+) -> Estimate:
+    """Send it step by step, showing what the daemon publishes. Returns the last estimate."""
+    print(f"\n=== {outbreak.name} begins; the daemon is not told where ===", flush=True)
+    sent = 0
+    for (step, is_report), group in groupby(
+        outbreak.stream, key=lambda sending: (sending.moment, isinstance(sending.message, Report))
+    ):
+        await asyncio.sleep(pace)
+        sendings = list(group)
+        await send(client, topics, sendings)
+        sent += len(sendings) * is_report
+        estimate = await _next_estimate(client, outbreak.name, sent)
+        news = f"new reports: {len(sendings)}" if is_report else "every report is in"
+        print(f"\nStep {step:g}, {news}\n{describe(estimate)}", flush=True)
+    return estimate
+
+
+async def _next_estimate(client: aiomqtt.Client, outbreak: str, reports: int) -> Estimate:
+    try:
+        async with asyncio.timeout(_PATIENCE_SECONDS):
+            while True:
+                if payload := (await anext(client.messages)).payload:
+                    estimate = Estimate.model_validate_json(payload)
+                    if estimate.outbreak == outbreak and estimate.reports >= reports:
+                        return estimate
+    except TimeoutError:
+        raise InputError(f"the daemon published no estimate for {outbreak}") from None
+
+
+def _verdict(outbreak: Outbreak, estimate: Estimate) -> str:
+    ranked = [entry.node for entry in estimate.ranking]
+    if outbreak.source not in ranked:
+        result = f"not among the daemon's first {len(ranked)}"
+    elif place := ranked.index(outbreak.source):
+        result = f"number {place + 1} in the daemon's ranking"
+    else:
+        result = "as the daemon said"
+    return f"The true source was {outbreak.source}, {result}."

@@ -1,0 +1,186 @@
+"""The parts put together: starting, reloading and stopping."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from functools import partial
+from pathlib import Path
+
+from ssdh import InputError, Locator
+from ssdh_daemon import systemd
+from ssdh_daemon.api import api_routes
+from ssdh_daemon.config import FIXED_UNTIL_RESTART, Config, load_config
+from ssdh_daemon.credentials import check_credentials
+from ssdh_daemon.detection import Detection
+from ssdh_daemon.inbox import Inbox
+from ssdh_daemon.journal import Journal
+from ssdh_daemon.journal_format import JOURNAL_NAME, journal_errors, open_for_writing
+from ssdh_daemon.link import Link
+from ssdh_daemon.logs import configure_logs, log
+from ssdh_daemon.metrics import Metrics
+from ssdh_daemon.network import Planner, load_locator
+from ssdh_daemon.outbox import Outbox
+from ssdh_daemon.recorder import Recorder
+from ssdh_daemon.rejections import Rejections
+from ssdh_daemon.server import monitoring_routes, serve_http
+from ssdh_daemon.session import Session, resume_session
+from ssdh_daemon.state import State
+from ssdh_daemon.state_directory import hold_state_directory
+from ssdh_daemon.threads import in_thread
+from ssdh_daemon.upkeep import Upkeep
+
+_DRAIN_SECONDS = 3
+_SIGN_OFF_SECONDS = 1
+_STUCK_SECONDS = 300
+
+
+class Daemon:
+    """A started daemon; `running` makes one. `url` is where it serves HTTP."""
+
+    def __init__(self, state: State, journal: Journal, session: Session) -> None:
+        self.state, self.url = state, ""
+        self._prefixes = session.prefixes
+        self._inbox = inbox = Inbox(lambda: state.config.limits.queue_bytes)
+        self._outbox = outbox = Outbox(session.prefixes[0], state.changes)
+        self.metrics = metrics = Metrics(state, inbox)
+        self._detection = Detection(state, inbox, outbox, metrics)
+        rejections = Rejections(state, outbox, metrics)
+        self.recorder = Recorder(journal, state, self._detection, rejections, metrics)
+        self._link = Link(session, state, inbox, outbox, self.recorder, metrics)
+        self._upkeep = Upkeep(state, inbox, outbox, self.recorder)
+
+    def ailment(self) -> str | None:
+        """What only a restart can mend, or None. A part that fails ends the process instead."""
+        return (
+            "the journal does not answer" if self.recorder.busy_seconds > _STUCK_SECONDS else None
+        )
+
+    async def reload(self, path: Path, planner: Planner) -> None:
+        """Read configuration, hypergraph and plan again. If any is bad, the old ones stay."""
+        state = self.state
+        try:
+            config, locator = await in_thread(partial(_reread, path, planner, state.config))
+        except Exception as failure:
+            state.reload_problem = str(failure)
+            reason = failure.code if isinstance(failure, InputError) else type(failure).__name__
+            log.error("reload failed; nothing has changed", reason=reason, detail=str(failure))
+        else:
+            configure_logs(config)
+            await self.recorder.load(config, locator)
+            state.reload_problem = None
+            log.info("reloaded", **_sizes(locator))
+        state.changes.announce()
+
+    @asynccontextmanager
+    async def _working(self) -> AsyncIterator[None]:
+        parts = (
+            self.recorder.record(self._inbox, self._prefixes),
+            self._detection.run(),
+            self._link.run(),
+            self._upkeep.run(),
+            self._report_to_systemd(),
+        )
+        try:
+            async with asyncio.TaskGroup() as group:
+                tasks = [group.create_task(part) for part in parts]
+                yield
+                await self._drain()
+                for task in tasks:
+                    task.cancel()
+        except ExceptionGroup as failures:
+            failure: Exception = failures
+            while isinstance(failure, ExceptionGroup):
+                failure = failure.exceptions[0]
+            raise failure from None
+
+    async def _drain(self) -> None:
+        state = self.state
+        state.stopping = True
+        state.changes.announce()
+        systemd.notify("STOPPING=1")
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_DRAIN_SECONDS):
+                await state.changes.until(
+                    lambda: (
+                        (not self._inbox.used_bytes and self._detection.idle)
+                        or state.journal_problem
+                    )
+                )
+                if not state.journal_problem:
+                    await self._upkeep.store_results()
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._link.sign_off(), _SIGN_OFF_SECONDS)
+
+    async def _report_to_systemd(self) -> None:
+        # Ready without waiting for the broker: one that is down must not fail the unit's start.
+        systemd.notify("READY=1")
+        while True:
+            if not self.ailment():
+                status = self.state.problem or f"{len(self.state.open)} open outbreaks"
+                systemd.notify("WATCHDOG=1", f"STATUS={status}")
+            await asyncio.sleep(systemd.notify_period())
+
+
+@asynccontextmanager
+async def running(config: Config, planner: Planner) -> AsyncIterator[Daemon]:
+    """Run a daemon for the length of the block, then drain it. Bad input raises InputError."""
+    configure_logs(config)
+    check_credentials(config.mqtt)
+    async with AsyncExitStack() as stack:
+        stack.enter_context(hold_state_directory(config.state.directory))
+        # Side by side: checking a long journal and warming up both release the interpreter.
+        opening = in_thread(partial(_open_journal, config))
+        try:
+            locator = await in_thread(partial(_warm_locator, config, planner))
+        except BaseException:
+            opening.cancel()
+            raise
+        daemon = Daemon(State(config, locator), *await opening)
+        stack.push_async_callback(daemon.recorder.close)
+        await daemon.recorder.load(config, locator)
+        routes = monitoring_routes(
+            daemon.metrics.registry, healthy=daemon.ailment, ready=lambda: daemon.state.problem
+        )
+        routes += api_routes(daemon.state, daemon.recorder)
+        daemon.url = await stack.enter_async_context(serve_http(config.http, routes))
+        if config.mqtt.embedded:
+            from ssdh_daemon.embedded import embedded_broker
+
+            await stack.enter_async_context(embedded_broker(config.mqtt.port))
+        log.info("started", url=daemon.url, outbreaks=len(daemon.state.open), **_sizes(locator))
+        async with daemon._working():
+            yield daemon
+    log.info("stopped")
+
+
+def _open_journal(config: Config) -> tuple[Journal, Session]:
+    path = config.state.directory / JOURNAL_NAME
+    journal = Journal(open_for_writing(path))
+    with journal_errors(path):
+        return journal, resume_session(journal, config.mqtt)
+
+
+def _warm_locator(config: Config, planner: Planner) -> Locator:
+    try:
+        locator = load_locator(config, planner, keep_plan=True)
+    except InputError as error:
+        if not config.privacy.hide_ids:
+            raise
+        message = f"the hypergraph or plan is unusable ({error.code}); ssdh check-config says why"
+        raise InputError(message, error.code) from None
+    locator.warm_up()
+    return locator
+
+
+def _reread(path: Path, planner: Planner, former: Config) -> tuple[Config, Locator]:
+    config = load_config(path)
+    for table in FIXED_UNTIL_RESTART:
+        if getattr(config, table) != getattr(former, table):
+            raise InputError(f"{path}: a change to [{table}] needs a restart", "needs_restart")
+    check_credentials(config.mqtt)
+    return config, _warm_locator(config, planner)
+
+
+def _sizes(locator: Locator) -> dict[str, int]:
+    site = locator.site
+    return {"nodes": site.hypergraph.node_count, "sensors": int(site.is_sensor.sum())}

@@ -1,0 +1,126 @@
+"""Keeping each live outbreak's estimate up to date, fairly and off the event loop."""
+
+import asyncio
+import time
+from typing import NamedTuple
+
+from ssdh import Estimate
+from ssdh_daemon.inbox import Inbox
+from ssdh_daemon.logs import log
+from ssdh_daemon.metrics import Metrics
+from ssdh_daemon.outbox import Outbox
+from ssdh_daemon.outbreak import Outbreak
+from ssdh_daemon.state import State
+from ssdh_daemon.threads import Worker
+
+_LANES = 3
+_SLOW_SECONDS = 0.1
+# Under a backlog an estimate is out of date at once, so the processor goes to the journal first.
+_REST_PER_WORK = 8
+_LONGEST_REST = 0.5
+
+
+class _Result(NamedTuple):
+    estimate: Estimate
+    payload: str
+    processor_seconds: float
+
+
+class Detection:
+    """Outbreaks take turns, oldest change first, and any number of changes make one turn.
+
+    One estimate runs at a time, for threads would only share the interpreter. When it proves slow
+    the next starts beside it, and outbreaks known to be slow always leave a lane to the others.
+    """
+
+    def __init__(self, state: State, inbox: Inbox, outbox: Outbox, metrics: Metrics) -> None:
+        self._state, self._inbox, self._outbox, self._metrics = state, inbox, outbox, metrics
+        self._waiting: dict[str, float] = {}
+        self._running: set[str] = set()
+        self._slow: set[str] = set()
+        self._idle_workers: list[Worker] = []
+        self._wake = asyncio.Event()
+
+    @property
+    def idle(self) -> bool:
+        return not (self._waiting or self._running)
+
+    def request(self, outbreak: Outbreak, since: float) -> None:
+        """`since` is when the cause arrived, on the monotonic clock."""
+        outbreak.settled = False
+        self._waiting.setdefault(outbreak.name, since)
+        self._wake.set()
+
+    async def run(self) -> None:
+        workers = [Worker(f"detection-{lane}") for lane in range(_LANES)]
+        self._idle_workers += workers
+        try:
+            async with asyncio.TaskGroup() as turns:
+                while True:
+                    name = await self._next()
+                    turn = turns.create_task(self._turn(name, self._waiting.pop(name)))
+                    await asyncio.wait([turn], timeout=_SLOW_SECONDS)
+                    if turn.done() and self._inbox.backlogged:
+                        await asyncio.sleep(min(turn.result() * _REST_PER_WORK, _LONGEST_REST))
+        finally:
+            for worker in workers:
+                worker.close()
+
+    async def _next(self) -> str:
+        while True:
+            if self._idle_workers:
+                last_lane = len(self._idle_workers) == 1
+                for name in self._waiting:
+                    if name not in self._running and not (last_lane and name in self._slow):
+                        return name
+            self._wake.clear()
+            await self._wake.wait()
+
+    async def _turn(self, name: str, since: float) -> float:
+        """Returns the processor time that it took."""
+        state = self._state
+        outbreak = state.live(name)
+        if outbreak is None:
+            return 0
+        locator, through = state.locator, outbreak.complete_through
+        reports, down = tuple(outbreak.reports), tuple(state.sensors.down)
+
+        def compute() -> _Result:
+            start = time.thread_time()
+            estimate = locator.estimate(reports, outbreak=name, complete_through=through, down=down)
+            return _Result(estimate, estimate.to_json(), time.thread_time() - start)
+
+        worker, start = self._idle_workers.pop(), time.monotonic()
+        self._running.add(name)
+        try:
+            result = await worker.run(compute)
+        except Exception as failure:
+            # The reports are safe, and the next change or start tries again.
+            self._metrics.detection_failures.inc()
+            log.error("detection failed", outbreak=name, failure=failure)
+            if name not in self._waiting:
+                state.closing.pop(name, None)
+            return 0
+        else:
+            took = time.monotonic() - start
+            self._publish(name, result, slow=took > _SLOW_SECONDS)
+            self._metrics.detection_seconds.observe(took)
+            self._metrics.update_latency.observe(time.monotonic() - since)
+            return result.processor_seconds
+        finally:
+            self._running.discard(name)
+            self._idle_workers.append(worker)
+            self._wake.set()
+            state.changes.announce()
+
+    def _publish(self, name: str, result: _Result, *, slow: bool) -> None:
+        self._slow.discard(name)
+        # A control or a reload may have put another object in its place meanwhile.
+        if outbreak := self._state.live(name):
+            self._outbox.retain(name, result.payload)
+            outbreak.estimate, outbreak.settled = result.estimate, name not in self._waiting
+            if slow and outbreak.closed_at is None:
+                self._slow.add(name)
+            if outbreak.history.note(result.estimate, time.time()):
+                source = result.estimate.source
+                log.info("new leader", number=outbreak.number, outbreak=name, source=source)

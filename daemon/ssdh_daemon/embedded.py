@@ -1,0 +1,40 @@
+"""A broker inside the process, for demos and trials. It keeps nothing for an absent client."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+
+from amqtt.broker import Broker
+from amqtt.errors import BrokerError
+
+from ssdh import InputError
+
+_SHUTDOWN_SECONDS = 2
+
+
+@asynccontextmanager
+async def embedded_broker(port: int) -> AsyncIterator[None]:
+    """An anonymous broker on 127.0.0.1 for the length of the block."""
+    for library in ("amqtt", "transitions"):  # They log topics, which hold ids.
+        logging.getLogger(library).setLevel(logging.CRITICAL + 1)
+    broker = Broker(
+        {
+            "listeners": {"default": {"type": "tcp", "bind": f"127.0.0.1:{port}"}},
+            "plugins": {
+                "amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}
+            },
+        }
+    )
+    try:
+        await broker.start()
+    except BrokerError as error:
+        raise InputError(
+            f"the embedded broker cannot listen on 127.0.0.1:{port} ({error.__cause__}); choose "
+            "another mqtt.port, or set mqtt.embedded = false to use a broker that is there"
+        ) from None
+    try:
+        yield
+    finally:
+        with suppress(TimeoutError):
+            await asyncio.wait_for(broker.shutdown(), _SHUTDOWN_SECONDS)

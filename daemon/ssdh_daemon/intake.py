@@ -1,0 +1,98 @@
+"""From any bytes on a subscribed topic to a change or a rejection."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+from ssdh import InputError
+from ssdh.errors import quoted
+from ssdh.messages import Control, Heartbeat
+from ssdh.reports import reports_from_payload
+from ssdh.topics import Topics
+from ssdh_daemon.delivery import Delivery
+from ssdh_daemon.lifecycle import Lifecycle
+from ssdh_daemon.logs import log
+
+_Parsed = TypeVar("_Parsed")
+
+
+def take(lifecycle: Lifecycle, prefixes: Sequence[Topics], deliveries: Iterable[Delivery]) -> None:
+    """`prefixes` has the former one too, under which the broker may still have a queue."""
+    for delivery in deliveries:
+        kind, topics = _route(prefixes, delivery.topic)
+        lifecycle.outcome.messages[kind] += 1
+        try:
+            _HANDLERS[kind](lifecycle, topics, delivery)
+        except InputError as error:
+            _reject(lifecycle, delivery, error, kind)
+
+
+def _route(prefixes: Sequence[Topics], topic: str) -> tuple[str, Topics]:
+    for topics in prefixes:
+        if (kind := topics.kind_of(topic)) in _HANDLERS:
+            return str(kind), topics
+    return "other", prefixes[0]
+
+
+def _reject(lifecycle: Lifecycle, delivery: Delivery, error: InputError, kind: str) -> None:
+    # A traceback would keep the whole batch alive for as long as the error is.
+    lifecycle.outcome.rejected.append((delivery, error.with_traceback(None)))
+    lifecycle.outcome.reports["rejected"] += kind == "reports"
+
+
+def _parsed(parse: Callable[..., _Parsed], *arguments: object) -> _Parsed:
+    """A fault in a parser must cost one message; raised, it would come back at every start."""
+    try:
+        return parse(*arguments)
+    except InputError:
+        raise
+    except Exception as failure:
+        log.error("a message broke the parser", failure=failure)
+        raise InputError("the message could not be read", "internal_error") from None
+
+
+def _take_reports(lifecycle: Lifecycle, topics: Topics, delivery: Delivery) -> None:
+    reports = _parsed(reports_from_payload, topics.id_in(delivery.topic), delivery.payload)
+    if len(reports) > (most := lifecycle.limits.reports_per_message):
+        raise InputError(
+            f"a list of {len(reports):,} reports is over the limit of {most:,} "
+            "(limits.reports_per_message)",
+            "too_many_reports",
+        )
+    if not delivery.qos:
+        lifecycle.outcome.qos0_reports += len(reports)
+    for report in reports:
+        try:
+            if isinstance(report, InputError):
+                raise report
+            lifecycle.report(report)
+        except InputError as error:
+            _reject(lifecycle, delivery, error, "reports")
+
+
+def _take_control(lifecycle: Lifecycle, _: Topics, delivery: Delivery) -> None:
+    if delivery.retained:
+        raise InputError(
+            "a retained control would act again at every start, so it is ignored; "
+            "clear it, and send controls without the retain flag",
+            "retained_control",
+        )
+    control = _parsed(Control.from_payload, delivery.payload)
+    if not lifecycle.is_repeat(control, delivery):
+        lifecycle.control(control)
+
+
+def _take_heartbeat(lifecycle: Lifecycle, topics: Topics, delivery: Delivery) -> None:
+    heartbeat = _parsed(Heartbeat.from_payload, delivery.payload)
+    lifecycle.heartbeat(topics.id_in(delivery.topic), heartbeat, retained=delivery.retained)
+
+
+def _take_stray(_: Lifecycle, __: Topics, delivery: Delivery) -> None:
+    raise InputError(f"the daemon reads nothing from {quoted(delivery.topic)}", "bad_topic")
+
+
+_HANDLERS = {
+    "reports": _take_reports,
+    "control": _take_control,
+    "sensors": _take_heartbeat,
+    "other": _take_stray,
+}

@@ -1,0 +1,140 @@
+"""Staying connected: subscribe, say so, and put the retained estimates right, every time."""
+
+import asyncio
+import time
+from contextlib import suppress
+from typing import Literal
+
+import aiomqtt
+
+from ssdh import InputError
+from ssdh.messages import Status
+from ssdh.topics import Topics
+from ssdh_daemon.backoff import Backoff
+from ssdh_daemon.connection import Connection, ConnectionLost
+from ssdh_daemon.delivery import Delivery
+from ssdh_daemon.inbox import Inbox
+from ssdh_daemon.lifecycle import Lifecycle
+from ssdh_daemon.logs import log
+from ssdh_daemon.metrics import Metrics
+from ssdh_daemon.outbox import Outbox
+from ssdh_daemon.recorder import Recorder
+from ssdh_daemon.retained import restore_retained
+from ssdh_daemon.rivals import Rivals
+from ssdh_daemon.session import Session
+from ssdh_daemon.state import State
+
+DROPPED_TOPIC = "$SYS/broker/publish/messages/dropped"
+_STEADY_SECONDS = 5
+
+
+def _inputs(topics: Topics) -> list[str]:
+    return [topics.all_reports, topics.control, topics.all_sensors]
+
+
+class Link:
+    def __init__(
+        self,
+        session: Session,
+        state: State,
+        inbox: Inbox,
+        outbox: Outbox,
+        recorder: Recorder,
+        metrics: Metrics,
+    ) -> None:
+        self._client_id = session.client_id
+        self._topics, *self._former = session.prefixes
+        self._state, self._inbox, self._outbox = state, inbox, outbox
+        self._recorder, self._metrics = recorder, metrics
+        self._rivals = Rivals(session.client_id)
+        self._connection: Connection | None = None
+
+    async def run(self) -> None:
+        state = self._state
+        backoff = Backoff(state.config.mqtt.reconnect_max.total_seconds())
+        while True:
+            await state.changes.until(lambda: not (self._inbox.full or state.stopping))
+            start = time.monotonic()
+            try:
+                problem = await self._connect_and_serve()
+            except (ConnectionLost, InputError) as error:
+                problem = str(error)
+            if problem != state.broker_problem and not state.stopping:
+                mqtt = state.config.mqtt
+                log.warning("no broker", broker=f"{mqtt.host}:{mqtt.port}", cause=problem)
+            if state.subscribed_at and time.monotonic() - start > _STEADY_SECONDS:
+                backoff.reset()
+            state.subscribed_at, state.broker_problem = None, problem
+            state.changes.announce()
+            self._rivals.give_way()
+            await backoff.wait()
+
+    async def sign_off(self) -> None:
+        """Leave the status offline, and go without setting off the will."""
+        if self._connection and self._state.subscribed_at:
+            self._connection.publish(self._topics.status, _status("offline"), retain=True)
+            await self._state.changes.until(lambda: self._outbox.idle)
+        if self._connection and self._state.subscribed_at:
+            self._connection.say_goodbye()
+
+    async def _connect_and_serve(self) -> str:
+        state, topics = self._state, self._topics
+        will = aiomqtt.Will(topics.status, _status("offline"), qos=1, retain=True)
+        connection = Connection(
+            state.config.mqtt, self._client_id, will, self._inbox, self._receive
+        )
+        self._connection = connection
+        try:
+            await connection.open()
+            self._outbox.use(connection)
+            if not connection.session_present:
+                await self._begin_session()
+            await self._subscribe(connection)
+            self._rivals.give_way()
+            connection.publish(topics.claim, self._rivals.next_claim().to_json(), retain=True)
+            connection.publish(topics.status, _status("online"), retain=True)
+            state.subscribed_at, state.broker_problem = time.monotonic(), None
+            state.changes.announce()
+            self._metrics.connections.inc()
+            log.info("subscribed", prefix=topics.prefix, resumed=connection.session_present)
+            async with asyncio.TaskGroup() as tasks:
+                restoring = tasks.create_task(restore_retained(state, self._recorder, self._outbox))
+                problem = await connection.wait_until_lost()
+                restoring.cancel()
+            return problem
+        finally:
+            self._connection = None
+            self._outbox.use(None)
+            connection.close()
+
+    async def _begin_session(self) -> None:
+        if await self._recorder.change(Lifecycle.begin_session):
+            self._metrics.sessions_lost.inc()
+            if not self._state.config.mqtt.embedded:
+                log.warning("the broker had no stored session; what it had queued is lost")
+
+    async def _subscribe(self, connection: Connection) -> None:
+        # First, so that the stored claim has come by the time the others are answered.
+        await connection.subscribe(self._topics.claim, 0)
+        for former in self._former:
+            await connection.unsubscribe([*_inputs(former), former.claim])
+        for topic in _inputs(self._topics):
+            if not await connection.subscribe(topic, 1):
+                raise ConnectionLost(f"the broker refused a QoS 1 subscription to {topic}")
+        await connection.subscribe(DROPPED_TOPIC, 0)
+
+    def _receive(self, delivery: Delivery) -> None:
+        if delivery.topic == DROPPED_TOPIC:
+            with suppress(ValueError):
+                self._state.broker_dropped = float(delivery.payload)
+        elif delivery.topic == self._topics.claim:
+            self._rivals.saw(delivery.payload)
+        else:
+            if not self._state.stopping:  # Else it stays unacknowledged, and with the broker.
+                self._inbox.put(delivery)
+            return
+        delivery.acknowledge(delivery.packet_id, delivery.qos)
+
+
+def _status(state: Literal["online", "offline"]) -> str:
+    return Status(state=state).to_json()
