@@ -15,11 +15,12 @@ from ssdh.arrays import Floats, Indices, Integers, Mask
 from ssdh.compiled import kernel
 
 # Temperatures are shares of what one more sensor is worth, so they suit any hypergraph.
-_HOTTEST, _COLDEST = 0.06, 0.005
+_HOTTEST, _COLDEST = 0.15, 0.005
 _STIFFNESS = 0.25
 _HOPELESS = 10.0
 _NEGLIGIBLE = 1e-12
 _MOST_SWAP_ROUNDS = 20
+_GLANCES_A_CELL, _FLAGS_A_CELL = 4, 256
 
 
 class Loss(NamedTuple):
@@ -30,10 +31,8 @@ class Loss(NamedTuple):
     """Each group's members, the likeliest source first."""
     stake: Floats
     recovered: Floats
-    own: Floats
-    """What each non-sensor adds whatever the sensors are."""
     powers: Floats
-    """q^0, q^1, and so on past the largest group."""
+    """q^0, q^1, and so on up to the largest group's size."""
 
 
 class Layout(NamedTuple):
@@ -49,16 +48,12 @@ class Layout(NamedTuple):
 
 def layout_of(loss: Loss, is_sensor: Mask) -> Layout:
     held = np.add.reduceat(is_sensor[loss.ranked_members], loss.group_start[:-1], dtype=np.int32)
-    change = np.where(is_sensor, loss.own, -loss.own)
+    change = np.zeros(len(is_sensor))
     layout = Layout(
         is_sensor.copy(), held, change, np.zeros(len(loss.ranked_members)), np.zeros(len(held))
     )
     _update(loss, layout, np.arange(len(held), dtype=np.int32), True)
     return layout
-
-
-def total_loss(loss: Loss, layout: Layout) -> float:
-    return float(layout.group_loss.sum() + loss.own[~layout.is_sensor].sum())
 
 
 @kernel
@@ -69,12 +64,13 @@ def anneal(
     price: float,
     effort: int,
     rng: np.random.Generator,
-) -> None:
-    """Add and remove sensors one at a time, and end with as many as at the start.
+) -> Mask:
+    """Add and remove sensors one at a time. The best set seen with as many as at the start.
 
     A sensor costs `price`, which rises while there are too many and falls while there are too few.
     """
     is_sensor, change = layout.is_sensor, layout.change
+    best, above_best = is_sensor.copy(), 0.0
     surplus, spent, hottest = 0, 0, _HOTTEST * price
     while spent < effort:
         temperature = hottest * (_COLDEST / _HOTTEST) ** (spent / effort)
@@ -82,21 +78,19 @@ def anneal(
         for node in movable:
             step = -1 if is_sensor[node] else 1
             cost = change[node] + step * (price + stiffness * surplus) + stiffness / 2
-            if (
-                cost < _HOPELESS * temperature
-                and rng.random() * (1 + np.exp(cost / temperature)) < 1
-            ):
+            odds_against = cost / temperature
+            if odds_against < _HOPELESS and rng.random() * (1 + np.exp(odds_against)) < 1:
+                above_best += change[node]
                 spent += _flip(loss, layout, node)
                 surplus += step
+                if surplus == 0 and above_best < -_NEGLIGIBLE:
+                    best, above_best = is_sensor.copy(), 0.0
+                    spent += len(best) // _FLAGS_A_CELL
                 if spent >= effort:
                     break
-        spent += len(movable) // 4 + 1
+        spent += len(movable) // _GLANCES_A_CELL + 1
         price += stiffness * surplus / 4
-    while surplus:
-        side = movable[is_sensor[movable] == (surplus > 0)]
-        for node in side[np.argsort(change[side], kind="mergesort")[: (abs(surplus) + 1) // 2]]:
-            surplus += -1 if is_sensor[node] else 1
-            _flip(loss, layout, node)
+    return best
 
 
 @kernel
@@ -137,7 +131,6 @@ def swap(loss: Loss, layout: Layout, movable: Indices, effort: int) -> None:
 def _flip(loss: Loss, layout: Layout, node: int) -> int:
     step = -1 if layout.is_sensor[node] else 1
     layout.is_sensor[node] = step > 0
-    layout.change[node] += 2 * step * loss.own[node]
     groups = loss.node_groups[loss.node_start[node] : loss.node_start[node + 1]]
     for group in groups:
         layout.held[group] += step

@@ -5,7 +5,7 @@ by one node drawn at each hop distance from it.
 """
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -21,12 +21,12 @@ def place(request: Request) -> list[int]:
 def _picks(request: Request) -> Iterator[int]:
     degree = degrees(request.hypergraph)
     distances = Distances(request.hypergraph, cache_bytes=0)
-    hubs, leaves = np.argsort(-degree, kind="stable"), np.argsort(degree, kind="stable")
     free = request.free & (degree > 0)
-    for anchor in np.column_stack((hubs, leaves)).ravel().tolist():
-        if free[anchor]:
-            hops = distances.hops_from(anchor)
-            for order in np.unique(hops[free & (hops < UNREACHABLE)]):
-                node = int(request.rng.choice(np.flatnonzero(free & (hops == order))))
-                free[node] = False
-                yield node
+    hubs_then_leaves = cycle((-degree, degree))
+    while free.any():
+        anchor = int(np.flatnonzero(free)[next(hubs_then_leaves)[free].argmin()])
+        hops = distances.hops_from(anchor)
+        for order in np.unique(hops[free & (hops < UNREACHABLE)]):
+            node = int(request.rng.choice(np.flatnonzero(free & (hops == order))))
+            free[node] = False
+            yield node
