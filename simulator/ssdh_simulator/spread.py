@@ -7,10 +7,11 @@ each susceptible member with probability λ. Of several who infect a node, one i
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from ssdh.arrays import Indices, Integers, Mask
+from ssdh.arrays import Floats, Indices, Integers, Mask
 from ssdh.compiled import kernel
 from ssdh.errors import InputError
 from ssdh.evidence import NOBODY
@@ -18,6 +19,7 @@ from ssdh.hypergraph import Hypergraph
 
 NEVER = -1
 _MOST_DRAWS = 2_000
+_LONGEST_WAIT = 1_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,22 +63,27 @@ def spread_from(
     hypergraph: Hypergraph, source: int, spread: Spread, rng: np.random.Generator
 ) -> Cascade:
     """One run from a given source, whether or not it reaches θ."""
-    times = np.full(hypergraph.node_count, NEVER, dtype=np.int32)
-    infectors = np.full(hypergraph.node_count, NOBODY, dtype=np.int32)
-    infected, last_step = _run(
-        hypergraph.node_start,
-        hypergraph.node_groups,
-        hypergraph.group_start,
-        hypergraph.group_nodes,
-        int(source),
-        float(spread.infection_rate),
-        spread.size_to_reach(hypergraph.node_count),
-        spread.max_steps,
-        rng,
-        times,
-        infectors,
-    )
-    return Cascade(infected, times, infectors, last_step)
+    state = _fresh_state(hypergraph.node_count)
+    unwatched = np.zeros(hypergraph.node_count, dtype=np.bool_)
+    needed = spread.size_to_reach(hypergraph.node_count)
+    model = _model(hypergraph, spread.infection_rate, needed, spread.max_steps, unwatched)
+    total, last_step = _run(model, state, int(source), rng)
+    return Cascade(state.infected[:total].copy(), state.times, state.infectors, last_step)
+
+
+def first_sensor_times(
+    hypergraph: Hypergraph,
+    is_sensor: Mask,
+    sources: Indices,
+    runs: int,
+    *,
+    infection_rate: float,
+    seed: int,
+) -> Floats:
+    """For each source, the mean step at which a sensor is first infected, counted up to 1,000."""
+    model = _model(hypergraph, infection_rate, hypergraph.node_count, _LONGEST_WAIT, is_sensor)
+    state = _fresh_state(hypergraph.node_count)
+    return _mean_last_steps(model, state, sources, runs, np.random.default_rng(seed))
 
 
 def draw_cascade(
@@ -106,55 +113,93 @@ def draw_cascade(
     )
 
 
+class _Model(NamedTuple):
+    node_start: Integers
+    node_groups: Indices
+    group_start: Integers
+    group_nodes: Indices
+    rate: float
+    needed: int
+    max_steps: int
+    watched: Mask
+    """A run also ends with the step that infects one of these."""
+
+
+class _State(NamedTuple):
+    infected: Indices
+    times: Indices
+    infectors: Indices
+    rivals: Indices
+    """How many infected each node in the same step."""
+
+
+def _model(hypergraph: Hypergraph, rate: float, needed: int, steps: int, watched: Mask) -> _Model:
+    return _Model(
+        hypergraph.node_start,
+        hypergraph.node_groups,
+        hypergraph.group_start,
+        hypergraph.group_nodes,
+        float(rate),
+        needed,
+        steps,
+        watched,
+    )
+
+
+def _fresh_state(node_count: int) -> _State:
+    return _State(*(np.full(node_count, fill, dtype=np.int32) for fill in (0, NEVER, NOBODY, 0)))
+
+
 @kernel
-def _run(
-    node_start: Integers,
-    node_groups: Indices,
-    group_start: Integers,
-    group_nodes: Indices,
-    source: int,
-    rate: float,
-    needed: int,
-    max_steps: int,
-    rng: np.random.Generator,
-    times: Indices,
-    infectors: Indices,
-) -> tuple[Indices, int]:
-    infected = np.empty(len(times), dtype=np.int32)
-    picked = np.empty(len(times), dtype=np.int64)
+def _mean_last_steps(
+    model: _Model, state: _State, sources: Indices, runs: int, rng: np.random.Generator
+) -> Floats:
+    steps = np.zeros(len(sources))
+    for place in range(len(sources)):
+        for _ in range(runs):
+            total, last_step = _run(model, state, int(sources[place]), rng)
+            steps[place] += last_step
+            for node in state.infected[:total]:
+                state.times[node], state.rivals[node] = NEVER, 0
+    return steps / runs
+
+
+@kernel
+def _run(model: _Model, state: _State, source: int, rng: np.random.Generator) -> tuple[int, int]:
+    """Fill in the state, and return how many were infected and the last step."""
+    node_start, node_groups, group_start, group_nodes, rate, needed, max_steps, watched = model
+    infected, times, infectors, rivals = state
     infected[0], times[source] = source, 0
     total, step = 1, 0
-    if node_start[source] == node_start[source + 1]:
-        return infected[:1].copy(), step
-    while total < needed and step < max_steps:
+    ended = node_start[source] == node_start[source + 1]
+    while total < needed and step < max_steps and not ended:
         step += 1
         active = total
+        picked = np.empty(active, dtype=np.int64)
         for place in range(active):
             first, last = node_start[infected[place]], node_start[infected[place] + 1]
-            picked[place] = node_groups[first + int(rng.random() * (last - first))]
+            group = node_groups[first + int(rng.random() * (last - first))]
+            picked[place] = np.int64(group) * active + place
         # Those who picked one group act together, so a giant group is walked once a step.
-        order = np.argsort(picked[:active], kind="mergesort")
-        rivals = np.zeros(len(times), dtype=np.int32)
+        if active > 1:
+            picked.sort()
         begin = 0
         while begin < active:
-            group, end = picked[order[begin]], begin + 1
-            while end < active and picked[order[end]] == group:
-                end += 1
+            group, crowd = picked[begin] // active, 1
+            while begin + crowd < active and picked[begin + crowd] // active == group:
+                crowd += 1
             for member in group_nodes[group_start[group] : group_start[group + 1]]:
                 if times[member] != NEVER and times[member] != step:
                     continue
-                hits = (
-                    int(rng.random() < rate)
-                    if end - begin == 1
-                    else rng.binomial(end - begin, rate)
-                )
+                hits = int(rng.random() < rate) if crowd == 1 else rng.binomial(crowd, rate)
                 if hits == 0:
                     continue
                 if times[member] == NEVER:
                     times[member], infected[total] = step, member
                     total += 1
+                    ended = ended or watched[member]
                 rivals[member] += hits
                 if rng.random() * rivals[member] < hits:
-                    infectors[member] = infected[order[begin + int(rng.random() * (end - begin))]]
-            begin = end
-    return infected[:total].copy(), step
+                    infectors[member] = infected[picked[begin + int(rng.random() * crowd)] % active]
+            begin += crowd
+    return total, step

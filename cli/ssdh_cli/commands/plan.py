@@ -1,6 +1,7 @@
 """`ssdh plan`: choose where the sensors go."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -29,6 +30,9 @@ def plan(
     infection_rate: Annotated[
         float, Option(help="The chance that an exposure infects, for detect and the report.")
     ] = 0.5,
+    report: Annotated[
+        Path | None, Option(help="A folder for a report on how well each node is watched.")
+    ] = None,
 ) -> None:
     """Choose the nodes that get a sensor."""
     from ssdh.formats.plans import read_node_list, write_plan
@@ -38,10 +42,9 @@ def plan(
     network = load_hypergraph(hypergraph)
     excluded = read_node_list(exclude, network) if exclude else ()
     kept = read_node_list(keep, network) if keep else ()
-    made = make_plan(
+    plan_for = partial(
+        make_plan,
         network,
-        ratio=ratio,
-        count=count,
         strategy=strategy,
         exclude=excluded,
         keep=kept,
@@ -49,6 +52,22 @@ def plan(
         infection_rate=infection_rate,
         hypergraph_name=hypergraph.name,
     )
+    made = plan_for(ratio=ratio, count=count)
     write_plan(made, out)
     placed = f"{len(made.sensors):,} of {network.node_count:,} nodes"
     print(printable(f"Wrote {out}: sensors on {placed}, by {strategy}."), file=sys.stderr)
+    if report:
+        from ssdh_cli.progress import showing_progress
+        from ssdh_deploy_plan import coverage
+        from ssdh_simulator.spread import first_sensor_times
+
+        budgets = coverage.other_budgets(
+            network.node_count, len(made.sensors), len(kept), len(excluded)
+        )
+        others = [plan_for(count=budget).sensors for budget in budgets]
+        timer = partial(first_sensor_times, network, infection_rate=infection_rate, seed=seed)
+        with showing_progress() as show:
+            progress = partial(show, "Coverage")
+            measured = coverage.measure_coverage(network, made.sensors, others, timer, progress)
+        print(coverage.write_report(measured, report), end="")
+        print(printable(f"Wrote the report to {report}."), file=sys.stderr)
