@@ -14,7 +14,7 @@ from ssdh.evidence import NOBODY, Evidence
 from ssdh.hypergraph import Hypergraph, gather_rows
 from ssdh.site import Site
 
-Q, REWARD, PENALTY = 0.5, 1.0, 1.01
+Q, REWARD, PENALTY = 0.5, 0.9999, 1.01
 
 
 def rank(site: Site, evidence: Evidence) -> Ranking:

@@ -15,7 +15,7 @@ from ssdh.detectors.ranking import TIE_TOLERANCE, Ranking, ranked
 from ssdh.evidence import Evidence
 from ssdh.site import Site
 
-HOP_MEAN, HOP_VARIANCE = 2.0, 1.0
+HOP_MEAN, HOP_VARIANCE = 2.0, 10.0
 
 
 def rank(site: Site, evidence: Evidence) -> Ranking:

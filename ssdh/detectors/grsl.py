@@ -13,7 +13,7 @@ from ssdh.detectors.ranking import Ranking
 from ssdh.evidence import Evidence
 from ssdh.site import Site
 
-THRESHOLD = 3.0
+THRESHOLD = 2.0
 
 
 def rank(site: Site, evidence: Evidence) -> Ranking:
