@@ -13,9 +13,8 @@ from ssdh.hypergraph import Hypergraph, gather_rows
 from ssdh.paths import Distances
 from ssdh_deploy_plan import make_plan
 from ssdh_simulator.evaluation.design import Cell, Method
+from ssdh_simulator.evaluation.row_distances import distances_for
 from ssdh_simulator.evaluation.trials import Bench
-
-_CACHE_BYTES = 192 * 2**20
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +75,7 @@ _bench = lru_cache(maxsize=1)(Bench)
 
 @lru_cache(maxsize=1)
 def _unpacked(network: Network) -> Distances:
-    return Distances(pickle.loads(network.packed), _CACHE_BYTES)
+    return distances_for(pickle.loads(network.packed))
 
 
 @lru_cache(maxsize=1)
@@ -84,7 +83,7 @@ def _known(network: Network, missing_groups: float, seed: int) -> Distances:
     truth = _unpacked(network)
     if not missing_groups:
         return truth
-    return Distances(without_some_groups(truth.hypergraph, missing_groups, seed), _CACHE_BYTES)
+    return distances_for(without_some_groups(truth.hypergraph, missing_groups, seed))
 
 
 def without_some_groups(hypergraph: Hypergraph, share: float, seed: int) -> Hypergraph:
