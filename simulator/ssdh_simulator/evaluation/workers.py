@@ -39,7 +39,8 @@ class Workers:
         running: dict[Future[Any], Job] = {}
         while True:
             for job in islice(waiting, self.jobs_at_once - len(running)):
-                running[self.executor.submit(job.run)] = job
+                with _interrupts_held_back():
+                    running[self.executor.submit(job.run)] = job
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -79,6 +80,19 @@ def cluster_workers(scheduler: str) -> Iterator[Workers]:
     with client:
         threads = sum(client.nthreads().values())
         yield Workers(client.get_executor(pure=False), max(_LEAST_CLUSTER_JOBS, 2 * threads))
+
+
+@contextmanager
+def _interrupts_held_back() -> Iterator[None]:
+    """A worker started meanwhile inherits this, so Ctrl-C cannot break into its imports."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_the_parent() -> None:
