@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from ssdh.errors import InputError, first_problem
+from ssdh.errors import InputError, first_problem, quoted
 from ssdh.fields import Duration, Id, TimeField
 from ssdh.payloads import decode_json
 from ssdh.reports import DEFAULT_OUTBREAK
@@ -28,9 +28,6 @@ class Message(BaseModel):
 class Control(Message):
     """An operator's instruction about one outbreak."""
 
-    # A misspelled `outbreak` must not act on the default one.
-    model_config = ConfigDict(extra="forbid")
-
     action: Literal["close", "reopen", "retract", "restore", "complete"]
     outbreak: Id = DEFAULT_OUTBREAK
     sensor: Id | None = Field(None, description="For `retract` and `restore`: whose reports.")
@@ -40,6 +37,17 @@ class Control(Message):
     through: TimeField | None = Field(
         None, description="For `complete`: every report up to this time has been sent."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _means_the_default_outbreak(cls, fields: object) -> object:
+        """Other fields are ignored, unless one may be a misspelled `outbreak`."""
+        if isinstance(fields, dict) and "outbreak" not in fields:
+            unknown = [name for name in fields if name not in cls.model_fields]
+            if unknown:
+                message = f"there is a field {quoted(unknown[0])} but no outbreak"
+                raise InputError(message, "missing_field")
+        return fields
 
     @model_validator(mode="after")
     def _has_its_argument(self) -> Self:

@@ -6,6 +6,9 @@ from urllib.parse import quote, unquote
 from ssdh.errors import InputError, quoted
 from ssdh.ids import clean_id
 
+DROPPED_TOPIC = "$SYS/broker/publish/messages/dropped"
+"""Mosquitto's count of the messages that a full queue has cost."""
+
 
 @dataclass(frozen=True, slots=True)
 class Topics:
@@ -19,10 +22,11 @@ class Topics:
 
     def __post_init__(self) -> None:
         levels = self.prefix.split("/")
-        if not all(levels) or self.prefix[0] == "$" or set(self.prefix) & set("+#\0"):
+        plain = self.prefix.isprintable() and not set(self.prefix) & set("+#")
+        if not (plain and all(map(str.strip, levels))) or self.prefix[0] in "$ ":
             raise InputError(
                 f"the topic prefix {quoted(self.prefix)} must have no empty level, "
-                "no + or #, and no leading $"
+                "no +, # or control character, and no leading $ or space"
             )
 
     def report(self, sensor: str) -> str:

@@ -9,7 +9,7 @@ import aiomqtt
 
 from ssdh import InputError
 from ssdh.messages import Status
-from ssdh.topics import Topics
+from ssdh.topics import DROPPED_TOPIC, Topics
 from ssdh_daemon.backoff import Backoff
 from ssdh_daemon.connection import Connection, ConnectionLost
 from ssdh_daemon.delivery import Delivery
@@ -24,7 +24,6 @@ from ssdh_daemon.rivals import Rivals
 from ssdh_daemon.session import Session
 from ssdh_daemon.state import State
 
-DROPPED_TOPIC = "$SYS/broker/publish/messages/dropped"
 _STEADY_SECONDS = 5
 
 

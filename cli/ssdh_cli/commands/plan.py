@@ -33,12 +33,21 @@ def plan(
     report: Annotated[
         Path | None, Option(help="A folder for a report on how well each node is watched.")
     ] = None,
+    acl: Annotated[
+        Path | None, Option(help="Also write a Mosquitto access list for these sensors.")
+    ] = None,
+    prefix: Annotated[str, Option(help="The topic prefix, for --acl.")] = "ssdh",
 ) -> None:
     """Choose the nodes that get a sensor."""
     from ssdh.formats.plans import read_node_list, write_plan
+    from ssdh.formats.text import write_text
+    from ssdh.topics import Topics
+    from ssdh_daemon.acl import mosquitto_acl
     from ssdh_deploy_plan import make_plan
 
     refuse_to_overwrite(out, hypergraph, exclude)
+    refuse_to_overwrite(acl, out, hypergraph, exclude, keep)
+    topics = Topics(prefix)
     network = load_hypergraph(hypergraph)
     excluded = read_node_list(exclude, network) if exclude else ()
     kept = read_node_list(keep, network) if keep else ()
@@ -56,6 +65,9 @@ def plan(
     write_plan(made, out)
     placed = f"{len(made.sensors):,} of {network.node_count:,} nodes"
     print(printable(f"Wrote {out}: sensors on {placed}, by {strategy}."), file=sys.stderr)
+    if acl:
+        write_text(acl, mosquitto_acl(made.sensors, topics))
+        print(printable(f"Wrote the access list {acl}."), file=sys.stderr)
     if report:
         from ssdh_cli.progress import showing_progress
         from ssdh_deploy_plan import coverage
