@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ssdh.errors import InputError
     from ssdh.estimate import Estimate
-    from ssdh.formats.hypergraphs import read_hypergraph
+    from ssdh.formats.hypergraphs import read_hypergraph, write_hypergraph
+    from ssdh.formats.options import ReadOptions
     from ssdh.formats.plans import read_plan
     from ssdh.formats.report_files import read_reports
     from ssdh.hypergraph import Hypergraph
+    from ssdh.interop import as_hypergraph
     from ssdh.locator import Locator
     from ssdh.plan import Plan
     from ssdh.reports import Report
@@ -24,11 +26,14 @@ __all__ = [
     "InputError",
     "Locator",
     "Plan",
+    "ReadOptions",
     "Report",
     "Settings",
+    "as_hypergraph",
     "read_hypergraph",
     "read_plan",
     "read_reports",
+    "write_hypergraph",
 ]
 
 # Loaded on first use, so that a command pays only for what it needs.
@@ -38,11 +43,14 @@ _HOMES = {
     "InputError": "errors",
     "Locator": "locator",
     "Plan": "plan",
+    "ReadOptions": "formats.options",
     "Report": "reports",
     "Settings": "settings",
+    "as_hypergraph": "interop",
     "read_hypergraph": "formats.hypergraphs",
     "read_plan": "formats.plans",
     "read_reports": "formats.report_files",
+    "write_hypergraph": "formats.hypergraphs",
 }
 
 

@@ -2,12 +2,27 @@
 
 import json
 import re
+from itertools import accumulate
 
-from ssdh.errors import InputError
+from ssdh.encoding import decode
+from ssdh.errors import InputError, quoted
 
 MAX_PAYLOAD_BYTES = 256 * 1024
 MAX_PAYLOAD_NESTING = 16
-_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
+_ALL_BUT_BRACKETS = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+"?)++', re.DOTALL)
+_DEPTH_CHANGE = {"[": 1, "{": 1, "]": -1, "}": -1}
+
+
+def _without_rival_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        for key, value in pairs:
+            if value is not fields[key] and value != fields[key]:
+                raise InputError(f"the key {quoted(key)} has two values", "duplicate_field")
+    return fields
+
+
+JSON_DECODER = json.JSONDecoder(object_pairs_hook=_without_rival_keys)
 
 
 def decode_json(payload: bytes) -> object:
@@ -17,12 +32,15 @@ def decode_json(payload: bytes) -> object:
             "too_large",
         )
     try:
-        text = payload.decode("utf-8-sig")
-    except UnicodeDecodeError as error:
-        raise InputError(f"the payload is not UTF-8 at byte {error.start}", "not_utf8") from None
+        # Firmware in C often sends its string's terminator too.
+        text = decode(payload, any_script=False).text.rstrip("\0")
+    except InputError as error:
+        raise error.at("the payload") from None
     check_nesting(text, MAX_PAYLOAD_NESTING)
     try:
-        return json.loads(text)
+        return JSON_DECODER.decode(text)
+    except InputError:
+        raise
     except ValueError as error:
         raise InputError(f"the payload is not JSON: {error}", "not_json") from None
 
@@ -31,9 +49,6 @@ def check_nesting(text: str, limit: int) -> None:
     """Refuse deep JSON before the parser recurses into it."""
     if text.count("[") + text.count("{") <= limit:
         return
-    depth = 0
-    for token in _STRING_OR_BRACKET.finditer(text):
-        first = text[token.start()]
-        depth += (first in "[{") - (first in "]}")
-        if depth > limit:
-            raise InputError(f"the JSON is nested past the limit of {limit} levels", "too_deep")
+    depths = accumulate(map(_DEPTH_CHANGE.__getitem__, _ALL_BUT_BRACKETS.sub("", text)))
+    if any(map(limit.__lt__, depths)):
+        raise InputError(f"the JSON is nested past the limit of {limit} levels", "too_deep")

@@ -6,8 +6,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ssdh.errors import InputError, first_problem, quoted
 from ssdh.fields import Id, TimeField
-from ssdh.ids import clean_id
+from ssdh.ids import clean_id, whole_number_in
 from ssdh.payloads import decode_json
+from ssdh.records import records_in, report_fields
 
 DEFAULT_OUTBREAK = "default"
 
@@ -33,10 +34,9 @@ class Report(BaseModel):
         return self.model_dump_json(exclude={name for name, omit in usual.items() if omit})
 
 
-def report_from_record(record: Mapping[str, object]) -> Report:
-    """A report from a JSON object or a table's row. Other fields are ignored."""
+def report_from_fields(fields: Mapping[str, object]) -> Report:
     try:
-        return Report.model_validate(record)
+        return Report.model_validate(fields)
     except ValidationError as error:
         raise first_problem(error) from None
 
@@ -46,8 +46,7 @@ def reports_from_payload(sensor: str, payload: bytes) -> list[Report | InputErro
 
     Raises InputError where the payload as a whole cannot be read.
     """
-    decoded = decode_json(payload)
-    records = decoded if isinstance(decoded, list) else [decoded]
+    records = records_in(decode_json(payload))
     if not records:
         raise InputError("the list of reports is empty", "not_a_report")
     results: list[Report | InputError] = []
@@ -60,12 +59,16 @@ def reports_from_payload(sensor: str, payload: bytes) -> list[Report | InputErro
 
 
 def _report_on_topic(sensor: str, record: object) -> Report:
-    if not isinstance(record, dict):
-        raise InputError(f"a report is a JSON object, not {quoted(record)}", "not_a_report")
-    claimed = record.get("sensor")
-    if claimed is not None and clean_id(claimed) != sensor:
+    fields = report_fields(record, sensor_is_known=True)
+    claimed = fields.get("sensor", sensor)
+    if claimed != sensor and not _is_same_id(clean_id(claimed), sensor):
         raise InputError(
             f"the payload names the sensor {quoted(claimed)}, but the topic {quoted(sensor)}",
             "sensor_mismatch",
         )
-    return report_from_record({**record, "sensor": sensor})
+    fields["sensor"] = sensor
+    return report_from_fields(fields)
+
+
+def _is_same_id(claimed: str, sensor: str) -> bool:
+    return sensor in (claimed, whole_number_in(claimed))

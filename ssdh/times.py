@@ -5,40 +5,65 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from numbers import Real
 
+from ssdh.dates import parse_written_date
 from ssdh.errors import InputError, quoted
 
 Time = int | datetime
 
 MAX_STEP = 1_000_000
 FIRST_YEAR, LAST_YEAR = 1800, 2200
-# Numbers below this are no plausible Unix time (1973); 20240131 is neither that nor a step.
+# Numbers below this are no plausible Unix time (1973).
 _LEAST_UNIX_SECONDS = 1e8
 _LEAST_UNIX_MILLISECONDS = 1e11
-_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]*)?([eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]*|,0{1,2})?([eE][+-]?[0-9]+)?")
+# How a spreadsheet saves a long number, with its last digits lost.
+_ROUNDED_NUMBER = re.compile(r"[0-9][.,][0-9]{1,5}E\+(09|1[0-9])")
+_LONGEST_TIME = 64
 _DURATION = re.compile(r"([0-9]+(?:\.[0-9]+)?) *(ms|s|m|h|d|w)?")
 _UNIT_SECONDS = {"ms": 0.001, None: 1, "s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
 
 
 def parse_time(value: object) -> Time:
-    """A step, an ISO 8601 date or time, or Unix seconds or milliseconds.
+    """A step, a date with or without a time of day, or Unix seconds or milliseconds.
 
     >>> parse_time("2.0"), parse_time(1_700_000_000_000).isoformat()
     (2, '2023-11-14T22:13:20+00:00')
     """
+    if type(value) is int and abs(value) <= MAX_STEP:
+        return value
     if isinstance(value, str):
-        text = value.strip()
-        if _NUMBER.fullmatch(text):
-            return _from_number(float(text))
-        with suppress(ValueError):
-            value = datetime.fromisoformat(text.upper())
-    if isinstance(value, Real) and not isinstance(value, bool):
+        return parse_time_text(value)
+    if isinstance(value, Real) and not isinstance(value, bool) and value == value:
         with suppress(OverflowError):
             return _from_number(float(value))
     if isinstance(value, date):
         return _from_date(value)
-    raise InputError(
-        f"{quoted(value)} is not a step number, an ISO 8601 time or a Unix time", "bad_time"
-    )
+    raise _no_time(value)
+
+
+def parse_time_text(text: str, date_order: str | None = None) -> Time:
+    text = text.strip()
+    if len(text) > _LONGEST_TIME:
+        raise _no_time(text)
+    if _ROUNDED_NUMBER.fullmatch(text):
+        raise InputError(
+            f"{quoted(text)} has lost its last digits to a spreadsheet; "
+            "format the column as whole numbers and save it again",
+            "bad_time",
+        )
+    if _NUMBER.fullmatch(text):
+        return _from_number(float(text.replace(",", ".")))
+    try:
+        moment: datetime | None = datetime.fromisoformat(text.upper())
+    except ValueError:
+        moment = parse_written_date(text, date_order)
+    if moment is None:
+        raise _no_time(text)
+    return _from_date(moment)
+
+
+def _no_time(value: object) -> InputError:
+    return InputError(f"{quoted(value)} is not a step number, a date or a Unix time", "bad_time")
 
 
 def _from_number(number: float) -> Time:
@@ -50,6 +75,9 @@ def _from_number(number: float) -> Time:
         seconds = number / 1000 if number >= _LEAST_UNIX_MILLISECONDS else number
         with suppress(ValueError, OverflowError, OSError):
             return _from_date(datetime.fromtimestamp(seconds, UTC))
+    elif number.is_integer() and number >= FIRST_YEAR * 10_000:
+        with suppress(ValueError):  # ISO 8601's short form, as in 20240131.
+            return _from_date(date.fromisoformat(str(int(number))))
     raise InputError(
         f"{number:.15g} is past the limit of {MAX_STEP:,} steps "
         f"and is no Unix time between 1973 and {LAST_YEAR}",

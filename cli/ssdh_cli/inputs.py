@@ -1,25 +1,84 @@
-"""The arguments that name input files, shared by every command that reads one."""
+"""The arguments that name input files, and the options on reading them, for every command."""
 
-from __future__ import annotations
-
+import inspect
+import sys
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-import typer
+from typer import Argument, Option
+
+from ssdh.formats.notes import Note, send_notes_to
+from ssdh.formats.options import AUTOMATIC, OPTION_HELP, ReadOptions
 
 if TYPE_CHECKING:
     from ssdh.hypergraph import Hypergraph
 
 HypergraphArgument = Annotated[
-    Path, typer.Argument(metavar="HYPERGRAPH", help="A file of who is in which group.")
+    Path, Argument(metavar="HYPERGRAPH", help="A file of who is in which group.")
 ]
-ReportsArgument = Annotated[Path, typer.Argument(metavar="REPORTS", help="A file of reports.")]
+ReportsArgument = Annotated[Path, Argument(metavar="REPORTS", help="A file of reports.")]
 PlanOption = Annotated[
-    Path, typer.Option("--plan", help="A plan file, or a list of sensor ids, one a line.")
+    Path, Option("--plan", help="A plan file, or a list of sensor ids, one a line.")
 ]
 
+Command = Callable[..., None]
 
-def load_hypergraph(path: Path) -> Hypergraph:
+_One, _Several, _Switch = str | None, list[str] | None, bool | None
+# For each kind of file, the fields of ReadOptions that apply: their type and their value's name.
+_OPTIONS: dict[str, dict[str, tuple[Any, str | None]]] = {
+    "hypergraph": {
+        "format": (_One, "NAME"),
+        "separator": (_One, "NAME"),
+        "sheet": (_One, "NAME"),
+        "node_column": (_Several, "HEADING"),
+        "group_column": (_Several, "HEADING"),
+    },
+    "reports": {
+        "reports_sheet": (_One, "NAME"),
+        "column": (_Several, "FIELD=HEADING"),
+        "date_order": (_One, "ORDER"),
+        "serial_dates": (_Switch, None),
+    },
+    "any": {"encoding": (_One, "NAME"), "missing": (_Several, "TEXT")},
+}
+
+
+def reads(*kinds: Literal["hypergraph", "reports"]) -> Callable[[Command], Command]:
+    """Give a command the options for those kinds of file, gathered in its parameter `reading`."""
+    options = {name: form for kind in (*kinds, "any") for name, form in _OPTIONS[kind].items()}
+
+    def with_options(command: Command) -> Command:
+        @wraps(command)
+        def run(**arguments: Any) -> None:
+            reading = ReadOptions(**{name: arguments.pop(name) for name in options})
+            send_notes_to(_show)
+            command(**arguments, reading=reading)
+
+        own = inspect.signature(command, eval_str=True).parameters
+        parameters = [parameter for name, parameter in own.items() if name != "reading"]
+        parameters += (_parameter(name, *form) for name, form in options.items())
+        # Typer learns a command's options from these two.
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return run
+
+    return with_options
+
+
+def _parameter(name: str, kind: Any, metavar: str | None) -> inspect.Parameter:
+    annotation = Annotated[kind, Option(metavar=metavar, help=OPTION_HELP[name])]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def _show(note: Note) -> None:
+    print(f"ssdh: note: {note}", file=sys.stderr)
+
+
+def load_hypergraph(path: Path, reading: ReadOptions = AUTOMATIC) -> "Hypergraph":
     from ssdh.formats.hypergraphs import read_hypergraph
 
-    return read_hypergraph(path)
+    return read_hypergraph(path, reading)

@@ -13,6 +13,7 @@ from ssdh.ids import printable
 COMMANDS = (
     "demo",
     "info",
+    "convert",
     "plan",
     "locate",
     "simulate",

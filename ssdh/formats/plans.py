@@ -1,41 +1,59 @@
 """Plan files, and plain lists of node ids."""
 
 import json
+import re
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from ssdh.errors import InputError, quoted
-from ssdh.formats.text import FilePath, read_text, write_text
+from ssdh.formats.disk import FilePath
+from ssdh.formats.grids import COMMENT_MARKS, Grid, TextGrid, declared_separator, filled, find_table
+from ssdh.formats.json_files import json_values, looks_like_json
+from ssdh.formats.options import AUTOMATIC, ReadOptions
+from ssdh.formats.source import Source, opened
+from ssdh.formats.text import cell_text, write_text
 from ssdh.hypergraph import Hypergraph
-from ssdh.ids import clean_id
+from ssdh.ids import clean_id, name_key, whole_number_in
 from ssdh.plan import Plan
 
 PLAN_FORMAT = 1
+# In falling order of preference.
+_LIST_HEADINGS = [
+    re.compile(f"(?:{words})s?(?:ids?|names?)?")
+    for words in ("sensor", "node|person|member|people", "id|name")
+]
+_COMMENT_AFTER = re.compile(r"\s+#.*")
+
+Entry = tuple[str, object]
+"""Where in the file it is, and the id as written."""
 
 
-def read_plan(path: FilePath, hypergraph: Hypergraph) -> Plan:
+def read_plan(path: FilePath, hypergraph: Hypergraph, options: ReadOptions = AUTOMATIC) -> Plan:
     """A plan file made for this hypergraph, or a list of sensor ids, one a line."""
-    text = read_text(path)
-    try:
-        if text.lstrip().startswith("{"):
-            plan = _parse_plan(text, hypergraph)
-        else:
-            plan = Plan(_parse_list(text, hypergraph, "sensor"))
-        if not plan.sensors:
+    with opened(path, options) as source:
+        fields, entries = _contents(source, hypergraph)
+        fingerprint, name = fields.get("fingerprint") or None, fields.get("hypergraph")
+        if fingerprint not in (None, hypergraph.fingerprint):
+            made_for = f"{quoted(name)}, " if name else ""
+            raise InputError(
+                f"this plan was made for another hypergraph ({made_for}fingerprint "
+                f"{str(fingerprint)[:12]}, not {hypergraph.fingerprint[:12]}); "
+                "plan again, with --keep and this file to keep its sensors",
+                "wrong_hypergraph",
+            )
+        if not (sensors := _known(entries, hypergraph, "sensor")):
             raise InputError("it lists no sensors")
-    except InputError as error:
-        raise error.at(path) from None
-    return plan
+        return Plan(sensors, fingerprint, fields.get("strategy"), name)
 
 
-def read_node_list(path: FilePath, hypergraph: Hypergraph) -> tuple[str, ...]:
+def read_node_list(
+    path: FilePath, hypergraph: Hypergraph, options: ReadOptions = AUTOMATIC
+) -> tuple[str, ...]:
     """The distinct ids in a list, one a line, or the sensors in a plan file for any hypergraph."""
-    text = read_text(path)
-    try:
-        if text.lstrip().startswith("{"):
-            return _known(_plan_fields(text)["sensors"], hypergraph)
-        return _parse_list(text, hypergraph, "node")
-    except InputError as error:
-        raise error.at(path) from None
+    with opened(path, options) as source:
+        fields, entries = _contents(source, hypergraph)
+        return _known(entries, hypergraph, "sensor" if fields else "node")
 
 
 def write_plan(plan: Plan, path: FilePath, *, mode: int = 0o666) -> None:
@@ -49,44 +67,102 @@ def write_plan(plan: Plan, path: FilePath, *, mode: int = 0o666) -> None:
     write_text(path, json.dumps(fields, indent=1, ensure_ascii=False) + "\n", mode=mode)
 
 
-def _plan_fields(text: str) -> dict[str, Any]:
-    try:
-        fields: dict[str, Any] = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not JSON: {error}", "not_json") from None
+def _contents(source: Source, hypergraph: Hypergraph) -> tuple[dict[str, Any], list[Entry]]:
+    """A plan file's fields, if it is one, and the ids listed."""
+    first_line = source.text.lstrip().partition("\n")[0].strip()
+    if first_line in hypergraph.index or not looks_like_json(source.text):
+        return {}, list(_listed(source, hypergraph))
+    values = [value for _, value in json_values(source.text)]
+    if len(values) > 1:
+        raise InputError("a plan file is one JSON object, but this holds several values")
+    fields: dict[str, Any] = values[0] if isinstance(values[0], dict) else {"sensors": values[0]}
     version = fields.get("format_version", PLAN_FORMAT)
-    if version != PLAN_FORMAT:
-        raise InputError(f"plan format {quoted(version)} needs a newer ssdh", "newer_format")
+    if version not in (PLAN_FORMAT, str(PLAN_FORMAT)):
+        raise InputError(
+            f"the plan's format_version is {quoted(version)}, not {PLAN_FORMAT}; "
+            "it may need a newer ssdh",
+            "newer_format",
+        )
     if not isinstance(fields.get("sensors"), list):
         raise InputError('a plan file needs a list named "sensors"')
-    return fields
+    return fields, [(f"sensors, entry {n}", node) for n, node in enumerate(fields["sensors"], 1)]
 
 
-def _parse_plan(text: str, hypergraph: Hypergraph) -> Plan:
-    fields = _plan_fields(text)
-    fingerprint, name = fields.get("fingerprint"), fields.get("hypergraph")
-    if fingerprint not in (None, hypergraph.fingerprint):
-        made_for = f"{quoted(name)}, " if name else ""
-        raise InputError(
-            f"this plan was made for another hypergraph ({made_for}fingerprint "
-            f"{str(fingerprint)[:12]}, not {hypergraph.fingerprint[:12]}); "
-            "plan again, with --keep and this file to keep its sensors",
-            "wrong_hypergraph",
-        )
-    return Plan(_known(fields["sensors"], hypergraph), fingerprint, fields.get("strategy"), name)
+def _listed(source: Source, hypergraph: Hypergraph) -> Iterator[Entry]:
+    def find_header(grid: Grid) -> tuple[int, int] | None:
+        return _find_header(grid, hypergraph)
+
+    (grid, *_), header = find_table(source, find_header, sheet_flag="a workbook of one sheet")
+    if header:
+        skip, column = header
+        rows = [(n, row[column : column + 1]) for n, row in islice(grid.numbered(), skip, None)]
+    elif source.workbook:
+        rows = list(grid.numbered())
+    else:
+        rows = list(_split_lines(source.text, hypergraph))
+    rows = [(number, filled(row)) for number, row in rows if filled(row)]
+    rows = [(number, row) for number, row in rows if not _is_comment(row[0], hypergraph)]
+    for number, row in rows:
+        if len(row) > 1 and len(rows) > 1:
+            raise InputError(
+                f"{grid.unit} {number}: it has {len(row)} cells; list one id a {grid.unit}, "
+                "or head the column of ids `sensor` or `node`",
+                "ambiguous",
+            )
+        for cell in row:
+            yield f"{grid.unit} {number}", cell if cell in hypergraph.index else cell_text(cell)
 
 
-def _known(sensors: list[object], hypergraph: Hypergraph) -> tuple[str, ...]:
-    indices = (hypergraph.index_of(clean_id(sensor), "sensor") for sensor in sensors)
-    return tuple(hypergraph.nodes[node] for node in dict.fromkeys(indices))
+def _find_header(grid: Grid, hypergraph: Hypergraph) -> tuple[int, int] | None:
+    """How many rows stand above the ids, and their column."""
+    spaced = isinstance(grid, TextGrid) and grid.separator == " "
+    head = [] if spaced else grid.head()
+    for place, row in enumerate(head):
+        if any(cell in hypergraph.index for cell in filled(row)):
+            break
+        if len(row) == 1 and isinstance(grid, TextGrid) and re.search("[,;|]", row[0]):
+            continue  # Another separator will split it.
+        for heading in _LIST_HEADINGS:
+            for column, cell in enumerate(row):
+                if heading.fullmatch(name_key(cell)):
+                    return place + 1, column
+    return None
 
 
-def _parse_list(text: str, hypergraph: Hypergraph, role: str) -> tuple[str, ...]:
+def _split_lines(text: str, hypergraph: Hypergraph) -> Iterator[tuple[int, list[str]]]:
+    """A line that is an id stays whole, whatever it holds."""
+    skip = 1 if declared_separator(text) else 0
+    for number, line in islice(enumerate(map(str.strip, text.split("\n")), 1), skip, None):
+        if not _is_known(line, hypergraph) and not line.startswith(COMMENT_MARKS):
+            line = _COMMENT_AFTER.sub("", line)
+        if not line or _is_known(line, hypergraph) or line.startswith(COMMENT_MARKS):
+            yield number, [line]
+            continue
+        separator = next((mark for mark in "\t;," if mark in line), ",")
+        words = line.split()
+        if all(word in hypergraph.index for word in words):
+            yield number, words
+        else:
+            yield number, next(iter(TextGrid(line, separator).head()), [line])
+
+
+def _is_known(text: str, hypergraph: Hypergraph) -> bool:
+    try:
+        node = clean_id(text)
+    except InputError:
+        return False
+    return node in hypergraph.index or whole_number_in(node) in hypergraph.index
+
+
+def _is_comment(cell: str, hypergraph: Hypergraph) -> bool:
+    return cell.startswith(COMMENT_MARKS) and not _is_known(cell, hypergraph)
+
+
+def _known(entries: list[Entry], hypergraph: Hypergraph, role: str) -> tuple[str, ...]:
     found = []
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        if line and (not line.startswith("#") or line in hypergraph.index):
-            try:
-                found.append(hypergraph.nodes[hypergraph.index_of(clean_id(line), role)])
-            except InputError as error:
-                raise error.at(f"line {number}") from None
+    for place, written in entries:
+        try:
+            found.append(hypergraph.nodes[hypergraph.index_of(clean_id(written), role)])
+        except InputError as error:
+            raise error.at(place) from None
     return tuple(dict.fromkeys(found))

@@ -1,39 +1,31 @@
-"""Bytes on disk to text, and text safely back to disk."""
-
-import os
-from pathlib import Path
+"""Whole text files, and cells that are safe to open in a spreadsheet."""
 
 from ssdh.errors import InputError
+from ssdh.formats.disk import FilePath, write_bytes
+from ssdh.formats.source import opened
 
-FilePath = str | os.PathLike[str]
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def read_text(path: FilePath) -> str:
-    """A file's text, with every line ending as a line feed."""
-    try:
-        return Path(path).read_text(encoding="utf-8-sig")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}", "unreadable") from None
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: not UTF-8 at byte {error.start}", "not_utf8") from None
+    """A file's text, in whichever encoding it has, with every line ending as a line feed."""
+    with opened(path) as source:
+        if source.workbook:
+            raise InputError("it is a workbook or a zip archive, not text", "unreadable")
+        return source.text
 
 
 def write_text(path: FilePath, text: str, *, mode: int = 0o666) -> None:
     """Replace a file so that a crash leaves the old one or the new one, never a part."""
-    target = Path(path)
-    temporary = target.parent / f".{target.name}.{os.getpid()}.tmp"
+    write_bytes(path, [encoded(text)], mode=mode)
+
+
+def encoded(text: str) -> bytes:
+    # A file's name, quoted in the text, may hold bytes that the locale could not decode.
     try:
-        descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, mode)
-        try:
-            with os.fdopen(descriptor, "wb") as file:
-                file.write(text.encode())
-                file.flush()
-                os.fsync(descriptor)
-            temporary.replace(target)
-        finally:
-            temporary.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}", "unwritable") from None
+        return text.encode(errors="surrogateescape")
+    except UnicodeEncodeError:
+        return text.encode(errors="backslashreplace")
 
 
 def spreadsheet_safe(cell: str) -> str:
@@ -42,4 +34,11 @@ def spreadsheet_safe(cell: str) -> str:
     >>> spreadsheet_safe("=1+1"), spreadsheet_safe("ann")
     ("'=1+1", 'ann')
     """
-    return f"'{cell}" if cell.lstrip("'").startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    return f"'{cell}" if cell.lstrip("'").startswith(_FORMULA_STARTS) else cell
+
+
+def cell_text(cell: str) -> str:
+    """A cell without the spaces around it, or the apostrophe that `spreadsheet_safe` added."""
+    cell = cell.strip()
+    guarded = cell.startswith("'") and cell.lstrip("'").startswith(_FORMULA_STARTS)
+    return cell[1:] if guarded else cell

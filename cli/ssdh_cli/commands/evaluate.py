@@ -8,8 +8,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ssdh.errors import InputError
+from ssdh.formats.options import ReadOptions
 from ssdh.ids import printable
-from ssdh_cli.inputs import load_hypergraph
+from ssdh_cli.inputs import load_hypergraph, reads
 from ssdh_cli.lists import numbers, words
 
 Several = list[str] | None
@@ -17,6 +18,7 @@ _DETECTORS = ("bayes", "ssdh", "first-infector")
 _INTERRUPTED = 130
 
 
+@reads("hypergraph")
 def evaluate(
     hypergraphs: Annotated[
         list[Path], Argument(metavar="HYPERGRAPH...", help="Files, or folders of them.")
@@ -67,6 +69,8 @@ def evaluate(
     scheduler: Annotated[
         str | None, Option(help="A Dask scheduler's address, to run there.")
     ] = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Measure how often each method finds the source of simulated outbreaks.
 
@@ -130,13 +134,13 @@ def evaluate(
         spreads=spreads,
         conditions=conditions,
     )
-    networks = {name: load_hypergraph(path) for name, path in files.items()}
+    networks = {name: load_hypergraph(path, reading) for name, path in files.items()}
     sensors = None
     if paper:
         grid = paper_grid(networks)
     elif plan:
         (network,) = networks.values()
-        sensors = read_plan(plan, network).sensors
+        sensors = read_plan(plan, network, reading).sensors
         grid = evaluation.with_given_plan(grid, len(sensors) / network.node_count)
 
     try:

@@ -6,9 +6,11 @@ from typing import Annotated
 from typer import Option
 
 from ssdh.errors import InputError
-from ssdh_cli.inputs import HypergraphArgument, PlanOption, ReportsArgument, load_hypergraph
+from ssdh.formats.options import ReadOptions
+from ssdh_cli.inputs import HypergraphArgument, PlanOption, ReportsArgument, load_hypergraph, reads
 
 
+@reads("hypergraph", "reports")
 def locate(
     hypergraph: HypergraphArgument,
     reports: ReportsArgument,
@@ -44,6 +46,8 @@ def locate(
     ] = None,
     top: Annotated[int | None, Option(help="How many nodes to list.  [default: 10]")] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON estimate a line.")] = False,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Estimate each outbreak's source from a file of reports."""
     from ssdh import Locator, Report, Settings, read_plan, read_reports
@@ -62,10 +66,10 @@ def locate(
         wrong_infector_rate=wrong_infector_rate,
         top=top,
     )
-    network = load_hypergraph(hypergraph)
-    locator = Locator(network, read_plan(plan, network).sensors, settings)
+    network = load_hypergraph(hypergraph, reading)
+    locator = Locator(network, read_plan(plan, network, reading).sensors, settings)
     outbreaks: defaultdict[str, list[Report]] = defaultdict(list)
-    for report in read_reports(reports, check=locator.check):
+    for report in read_reports(reports, reading, check=locator.check):
         outbreaks[report.outbreak].append(report)
     if not outbreaks:
         raise InputError(f"{reports}: it holds no reports")

@@ -7,11 +7,13 @@ from typing import Annotated
 
 from typer import Option
 
+from ssdh.formats.options import ReadOptions
 from ssdh.ids import printable
-from ssdh_cli.inputs import HypergraphArgument, load_hypergraph
+from ssdh_cli.inputs import HypergraphArgument, load_hypergraph, reads
 from ssdh_cli.outputs import refuse_to_overwrite
 
 
+@reads("hypergraph")
 def plan(
     hypergraph: HypergraphArgument,
     ratio: Annotated[float | None, Option(help="The share of nodes to watch, as in 0.1.")] = None,
@@ -37,6 +39,8 @@ def plan(
         Path | None, Option(help="Also write a Mosquitto access list for these sensors.")
     ] = None,
     prefix: Annotated[str, Option(help="The topic prefix, for --acl.")] = "ssdh",
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Choose the nodes that get a sensor."""
     from ssdh.formats.plans import read_node_list, write_plan
@@ -48,9 +52,9 @@ def plan(
     refuse_to_overwrite(out, hypergraph, exclude)
     refuse_to_overwrite(acl, out, hypergraph, exclude, keep)
     topics = Topics(prefix)
-    network = load_hypergraph(hypergraph)
-    excluded = read_node_list(exclude, network) if exclude else ()
-    kept = read_node_list(keep, network) if keep else ()
+    network = load_hypergraph(hypergraph, reading)
+    excluded = read_node_list(exclude, network, reading) if exclude else ()
+    kept = read_node_list(keep, network, reading) if keep else ()
     plan_for = partial(
         make_plan,
         network,

@@ -3,10 +3,12 @@
 import sys
 
 from ssdh.errors import InputError
+from ssdh.formats.options import ReadOptions
 from ssdh_cli import broker_options as mqtt
-from ssdh_cli.inputs import ReportsArgument
+from ssdh_cli.inputs import ReportsArgument, reads
 
 
+@reads("reports")
 def replay(
     reports: ReportsArgument,
     pace: mqtt.PaceOption = 0.0,
@@ -20,6 +22,8 @@ def replay(
     ca_file: mqtt.CaFileOption = None,
     cert_file: mqtt.CertFileOption = None,
     key_file: mqtt.KeyFileOption = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Send a file of reports to a broker, in the file's order."""
     import asyncio
@@ -32,7 +36,7 @@ def replay(
     broker = mqtt.broker_from(
         host, port, prefix, username, password_file, tls, ca_file, cert_file, key_file
     )
-    recorded = read_reports(reports)
+    recorded = read_reports(reports, reading)
     if not recorded:
         raise InputError(f"{reports}: it holds no reports")
     asyncio.run(publish(broker, recorded_stream(recorded, complete=complete), pace=pace))

@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ssdh.errors import InputError, quoted
+from ssdh.formats.options import ReadOptions
 from ssdh.ids import printable
 from ssdh_cli import broker_options as mqtt
-from ssdh_cli.inputs import HypergraphArgument, PlanOption, load_hypergraph
+from ssdh_cli.inputs import HypergraphArgument, PlanOption, load_hypergraph, reads
 from ssdh_cli.outputs import refuse_to_overwrite
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from ssdh_simulator.broker import Broker
 
 
+@reads("hypergraph")
 def simulate(
     hypergraph: HypergraphArgument,
     plan: PlanOption,
@@ -69,6 +71,8 @@ def simulate(
     ca_file: mqtt.CaFileOption = None,
     cert_file: mqtt.CertFileOption = None,
     key_file: mqtt.KeyFileOption = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Simulate outbreaks and send their reports.
 
@@ -84,8 +88,8 @@ def simulate(
     calendar = _calendar(onset, step_length) if timestamps or onset or step_length else None
     mqtt.check_pace(pace)
     refuse_to_overwrite(out, hypergraph, plan)
-    network = load_hypergraph(hypergraph)
-    sensors = read_plan(plan, network).sensors
+    network = load_hypergraph(hypergraph, reading)
+    sensors = read_plan(plan, network, reading).sensors
     if seed is None:
         seed = secrets.randbelow(10**9)
         print(f"Seed {seed}", file=sys.stderr)

@@ -1,0 +1,101 @@
+"""From the cells of a file to a hypergraph, at a cost for each distinct cell and not each use."""
+
+import re
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import count
+
+import numpy as np
+
+from ssdh.arrays import Indices
+from ssdh.errors import InputError
+from ssdh.formats.grids import Grid
+from ssdh.formats.source import Source
+from ssdh.formats.text import cell_text
+from ssdh.hypergraph import Hypergraph
+from ssdh.ids import clean_id, id_order, name_key, whole_number_in
+
+BLANK = -1
+_FRACTION = re.compile(r"-?[0-9]+[.,][0-9]*[1-9]")
+_BETWEEN_DIGITS = re.compile(r"(?<=[0-9])[\W_]+(?=[0-9])|^-(?=[0-9])")
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
+
+
+class Cells:
+    """A long run of cells, held as one small number each."""
+
+    def __init__(self) -> None:
+        self._code_of: defaultdict[str, int] = defaultdict(count().__next__)
+        self._codes = array("i")
+
+    def __len__(self) -> int:
+        return len(self._codes)
+
+    def add(self, cells: Iterable[str]) -> None:
+        self._codes.extend(map(self._code_of.__getitem__, cells))
+
+    def resolve(self, source: Source, grid: Grid, *, ordered: bool) -> tuple[list[str], Indices]:
+        """The ids, in id order or as first met, and each cell's place among them or BLANK."""
+        ids = [_id_in(cell, source, grid) for cell in self._code_of]
+        self._code_of.clear()
+        ids = _without_decimal_points(ids, source)
+        distinct = [node for node in dict.fromkeys(ids) if node]
+        if ordered:
+            distinct.sort(key=id_order)
+        place_of = dict(zip(distinct, count())) | {"": BLANK}
+        places = np.fromiter(map(place_of.__getitem__, ids), np.int32, len(ids))
+        return distinct, places[np.asarray(self._codes)]
+
+
+def _id_in(cell: str, source: Source, grid: Grid) -> str:
+    text = cell_text(cell)
+    if not text or text in source.options.missing:
+        return ""
+    try:
+        return clean_id(text)
+    except InputError as error:
+        raise error.at(grid.place_of(lambda row: any(cell in other for other in row))) from None
+
+
+def _without_decimal_points(ids: list[str], source: Source) -> list[str]:
+    """A column with gaps is often saved as 17.0. Beside 17.1, though, that is a name."""
+    marked = [node for node in ids if "." in node or "," in node]
+    whole = {node: number for node in marked if (number := whole_number_in(node))}
+    if not whole or any(map(_FRACTION.match, marked)):
+        return ids
+    source.note("ids with a spreadsheet's decimal point are read as whole numbers, 17.0 as 17")
+    return [whole.get(node, node) for node in ids]
+
+
+def note_lookalikes(source: Source, names: Iterable[str], kind: str) -> None:
+    """Typing makes two of one: `Ann Lee` and `ann  lee`. They may also be two, so they stay."""
+    first_with: dict[str, str] = {}
+    for name in names:
+        if not name.isdigit() and (other := first_with.setdefault(_look(name), name)) != name:
+            source.note(
+                f"some {kind} differ only in letter case, spacing or punctuation, "
+                "and are kept apart",
+                f"{other!r} and {name!r}",
+            )
+            return
+
+
+def _look(name: str) -> str:
+    if name.isascii() and name.isalnum():
+        return name.lower()
+    # Between digits a mark matters: bed 1-12 is not bed 11-2.
+    parts = _BETWEEN_DIGITS.split(_COLOUR_CODE.sub("", name))
+    return "-".join(map(name_key, parts)) or name
+
+
+def distinct_group_names(hypergraph: Hypergraph) -> list[str]:
+    """For formats that know a group by its name alone."""
+    numbers = map(str, range(1, hypergraph.group_count + 1))
+    names: dict[str, None] = {}
+    for number, given in zip(numbers, hypergraph.group_names or count(1), strict=False):
+        name = clean_id(str(given).strip() or number)
+        while name in names:
+            name = f"{name} ({number})"
+        names[name] = None
+    return list(names)

@@ -1,0 +1,197 @@
+"""Rows of cells, from separated text or from a sheet."""
+
+import csv
+import io
+import re
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+from typing import TYPE_CHECKING, TypeVar
+
+from ssdh.errors import InputError, quoted
+from ssdh.formats.options import ANY_SEPARATOR, SEPARATORS
+from ssdh.formats.source import Source
+from ssdh.ids import name_key
+
+if TYPE_CHECKING:
+    from _csv import Reader
+
+Row = list[str]
+Found = TypeVar("Found")
+
+ROWS_SEARCHED = 60
+COMMENT_MARKS = ("#", "//", "% ", "```")
+_SEPARATOR_LINE = re.compile(r'(?:# ?)?"?sep=(.)"? *\n', re.IGNORECASE)
+_ANY_SEPARATOR = str.maketrans(",;\t\u00a0", "    ")
+_CHUNK_CHARACTERS = 2**20
+
+
+class Grid(ABC):
+    """Can be gone through any number of times."""
+
+    unit: str
+    description: str
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]: ...
+
+    @abstractmethod
+    def numbered(self) -> Iterator[tuple[int, Row]]: ...
+
+    def head(self) -> list[Row]:
+        """The first rows, as far as they can be read."""
+        rows: list[Row] = []
+        with suppress(InputError):
+            rows.extend(row for _, row in islice(self.numbered(), ROWS_SEARCHED))
+        return rows
+
+    def place_of(self, wanted: Callable[[Row], object], skip: int = 0) -> str:
+        """Where the first such row is. Counting lines only for an error keeps reading fast."""
+        numbers = (number for number, row in islice(self.numbered(), skip, None) if wanted(row))
+        return f"{self.unit} {next(numbers, 1)}"
+
+
+class TextGrid(Grid):
+    unit = "line"
+
+    def __init__(self, text: str, separator: str) -> None:
+        self.text, self.separator = text, separator
+        self._has_quotes = '"' in text
+        names = {mark: f"{name}s" for name, mark in SEPARATORS.items()}
+        names[ANY_SEPARATOR] = "spaces, tabs, commas or semicolons"
+        self.description = f"split by {names.get(separator, quoted(separator))}"
+
+    def rows(self) -> Iterator[Row]:
+        if self._splits_plainly():
+            yield from map(str.split, self._lines())
+            return
+        try:
+            yield from self._csv()
+        except csv.Error:
+            deque(self.numbered(), maxlen=0)  # Meets the same fault, and names its line.
+
+    def numbered(self) -> Iterator[tuple[int, Row]]:
+        if self._splits_plainly():
+            yield from enumerate(map(str.split, self._lines()), 1)
+            return
+        reader, number = self._csv(), 1
+        try:
+            for row in reader:
+                yield number, row
+                number = reader.line_num + 1
+        except csv.Error as error:
+            raise InputError(
+                f"line {number}: a quotation mark is not closed, or text follows it ({error})"
+            ) from None
+
+    def _splits_plainly(self) -> bool:
+        return self.separator in (" ", ANY_SEPARATOR) and not self._has_quotes
+
+    def _csv(self) -> "Reader":
+        delimiter = " " if self.separator == ANY_SEPARATOR else self.separator
+        return csv.reader(self._lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
+
+    def _lines(self) -> Iterator[str]:
+        return chain.from_iterable(map(self._lines_in, chunks_of(self.text)))
+
+    def _lines_in(self, chunk: str) -> Iterable[str]:
+        if self.separator == ANY_SEPARATOR:
+            pieces = chunk.split('"')
+            pieces[::2] = (piece.translate(_ANY_SEPARATOR) for piece in pieces[::2])
+            chunk = '"'.join(pieces)
+        lines = chunk.removesuffix("\n").split("\n")
+        if not self._has_quotes:
+            return lines
+        # The csv module takes no space after a closing quote, and needs the breaks inside one.
+        padding = re.compile(rf'(?<=[^"]") +(?={re.escape(self.separator)}|$)')
+        padded = self.separator not in (" ", ANY_SEPARATOR) and '" ' in chunk
+        return [(padding.sub("", line) if padded else line) + "\n" for line in lines]
+
+
+def chunks_of(text: str) -> Iterator[str]:
+    """Whole lines, about a million characters at a time, so that no step copies a large file."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _CHUNK_CHARACTERS) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def declared_separator(text: str) -> str | None:
+    """From a first line such as `sep=;`, which Excel also heeds."""
+    match = _SEPARATOR_LINE.match(text)
+    return match[1] if match else None
+
+
+def is_comment(row: Row) -> bool:
+    """In a table, where `#12` in a full row is an id."""
+    first = row[0].lstrip() if row else ""
+    return first.startswith(COMMENT_MARKS) and (first.startswith("# ") or len(filled(row)) == 1)
+
+
+def filled(row: Row) -> Row:
+    return [cell for cell in map(str.strip, row) if cell]
+
+
+def check_width(row: Row, width: int, grid: Grid) -> None:
+    """In text, a cell past the header's end means that the cells before it may have moved."""
+    if isinstance(grid, TextGrid) and filled(row[width:]):
+        raise InputError(
+            f"{grid.place_of(row.__eq__)}: it has {len(row)} cells, but the header has {width}; "
+            "put quotes around a value that holds the separator"
+        )
+
+
+def find_table(
+    source: Source,
+    find_header: Callable[[Grid], Found | None],
+    *,
+    separator: str | None = None,
+    sheet: str | None = None,
+    sheet_flag: str = "--sheet",
+) -> tuple[list[Grid], Found | None]:
+    """The grid in which `find_header` finds something, with that; or else every grid tried."""
+    if source.workbook is None:
+        given = separator or declared_separator(source.text)
+        marks = [given] if given else SEPARATORS.values()
+        grids: list[Grid] = [TextGrid(source.text, mark) for mark in marks]
+        for grid in grids:
+            if (found := find_header(grid)) is not None:
+                return [grid], found
+        return grids, None
+
+    from ssdh.formats.workbooks import sheets_in
+
+    sheets = sheets_in(source.workbook, sheet, sheet_flag)
+    tables = [(one, found) for one in sheets if (found := find_header(one)) is not None]
+    if len(tables or sheets) > 1:
+        names = ", ".join(quoted(one.title) for one in [one for one, _ in tables] or sheets)
+        raise InputError(f"it has the sheets {names}; choose one with {sheet_flag}", "ambiguous")
+    if not tables:
+        return list(sheets), None
+    if len(sheets) > 1:
+        source.note(f"read only the {tables[0][0].description}; {sheet_flag} chooses another")
+    return [tables[0][0]], tables[0][1]
+
+
+def column_named(wanted: str, headings: Row) -> int | None:
+    """The place of a column that is given by its heading, or by its number counting from 1."""
+    numbers = [str(number) for number in range(1, len(headings) + 1)]
+    if wanted.isdecimal():
+        return numbers.index(wanted) if wanted in numbers else None
+    keys = [name_key(heading) or heading.strip() for heading in headings]
+    key = name_key(wanted) or wanted
+    return keys.index(key) if key in keys else None
+
+
+def csv_text(rows: Iterable[Iterable[object]], separator: str, *, quote_all: bool = False) -> str:
+    out = io.StringIO()
+    csv.writer(
+        out,
+        delimiter=separator,
+        lineterminator="\n",
+        quoting=csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL,
+    ).writerows(rows)
+    return out.getvalue()

@@ -1,0 +1,160 @@
+"""One group a line."""
+
+import re
+from array import array
+from collections.abc import Iterable
+
+import numpy as np
+
+from ssdh.arrays import Indices, Integers
+from ssdh.errors import InputError, quoted
+from ssdh.formats.assembly import BLANK, Cells
+from ssdh.formats.grids import (
+    COMMENT_MARKS,
+    Grid,
+    TextGrid,
+    csv_text,
+    declared_separator,
+    filled,
+    is_comment,
+)
+from ssdh.formats.options import ANY_SEPARATOR, SEPARATORS
+from ssdh.formats.source import Source
+from ssdh.formats.text import spreadsheet_safe
+from ssdh.hypergraph import Hypergraph
+from ssdh.ids import means_unknown
+
+_COMMENT_LINE = re.compile(r"^[ \t]*(?:#|//|% |```|\"?sep=.\"? *$).*", re.MULTILINE)
+_COMMENT_AFTER = re.compile(r'("[^"\n]*")|[ \t]# .*')
+_QUOTED = re.compile(r'"[^"]*"')
+_MORE_THAN_NUMBERS = re.compile(r"[^0-9 \t\n,;]")
+_DECIMAL_COMMA = re.compile(r",0+[;\t]")
+_INNER_TAB = re.compile(r"\t(?<![,;\n]\t)[ \t]*[^\s,;]")
+_PLAIN_ID = re.compile(r"[^\s,;|\"'#%/`=+@\[{(-][^\s,;|\"]*")
+_NAME_OF = {mark: name for name, mark in SEPARATORS.items()}
+
+
+def grid_of_lines(source: Source) -> TextGrid:
+    """The text without its comments, split by the strongest separator that it uses."""
+    text = source.text
+    if "#" in text and re.search(r"^#[0-9]", text, re.MULTILINE):
+        source.note("lines that start with # are comments; put an id such as #12 in quotes")
+    if any(mark in text for mark in (*COMMENT_MARKS, "sep=")):
+        text = _COMMENT_AFTER.sub(r"\1", _COMMENT_LINE.sub("", text))
+    return TextGrid(text, _given_separator(source) or _separator_in(text))
+
+
+def _given_separator(source: Source) -> str | None:
+    return source.options.separator_mark or declared_separator(source.text)
+
+
+def _separator_in(text: str) -> str:
+    bare = _QUOTED.sub("x", text) if '"' in text else text
+    inner_tab = "\t" in bare and _INNER_TAB.search(bare.lstrip("\t"))
+    marks = ["\t"] * bool(inner_tab) + [mark for mark in ";,|" if mark in bare]
+    if not marks:
+        return " "
+    mixed = len(marks) > 1 or " " in bare
+    if mixed and not _MORE_THAN_NUMBERS.search(bare) and not _DECIMAL_COMMA.search(bare):
+        return ANY_SEPARATOR
+    return marks[0]
+
+
+def read_lines(source: Source, grid: Grid) -> Hypergraph:
+    cells, ends = Cells(), array("q", [0])
+    in_sheet = not isinstance(grid, TextGrid)
+    for row in grid.rows():
+        if not (in_sheet and is_comment(row)):
+            cells.add(row)
+            ends.append(len(cells))
+    nodes, members = cells.resolve(source, grid, ordered=True)
+    present = members != BLANK
+    sizes = np.diff(np.concatenate(([0], np.cumsum(present, dtype=np.int32)))[np.asarray(ends)])
+    hypergraph = Hypergraph.from_indices(nodes, sizes, members[present])
+    if isinstance(grid, TextGrid) and not _given_separator(source):
+        _check_separator(source, grid, hypergraph)
+    if source.options.format is None:
+        _note_other_readings(source, hypergraph, sizes[sizes > 0])
+    if int(sizes.sum()) > hypergraph.incidence_count:
+        _check_padding(grid, hypergraph)
+    return hypergraph
+
+
+def _check_separator(source: Source, grid: TextGrid, hypergraph: Hypergraph) -> None:
+    """Refuse a cell that is more likely several members than one name."""
+    if grid.separator in (" ", ANY_SEPARATOR):
+        return
+    known, name = set(hypergraph.nodes), _NAME_OF[grid.separator]
+    # Those alone in each of their groups: perhaps whole lines that use another separator.
+    in_company = np.zeros(hypergraph.node_count, dtype=np.bool_)
+    in_company[
+        hypergraph.group_nodes[np.repeat(hypergraph.group_sizes > 1, hypergraph.group_sizes)]
+    ] = True
+    for other in {" ", ",", ";"} - {grid.separator}:
+        holders = [(place, node) for place, node in enumerate(hypergraph.nodes) if other in node]
+        in_names = any(in_company[place] for place, _ in holders)
+        for _, node in holders:
+            parts = filled(node.split(other))
+            if (not in_names or known.issuperset(parts)) and f'"{node}"' not in grid.text:
+                where = grid.place_of(lambda row, node=node: node in filled(row))  # type: ignore[misc]
+                raise InputError(
+                    f"{where}: {quoted(node)} could be one member or several; use --separator "
+                    f"{name} to split by {name}s alone, or --separator any",
+                    "ambiguous",
+                )
+        if holders and other != " " and f'"{holders[0][1]}"' not in grid.text:
+            source.note(
+                f"split by {name}s alone, so some ids hold {_NAME_OF[other]}s; see --separator",
+                quoted(holders[0][1]),
+            )
+
+
+def _check_padding(grid: Grid, hypergraph: Hypergraph) -> None:
+    """Nobody is listed twice in a group, but R fills each short row with NA."""
+    for word in filter(means_unknown, hypergraph.nodes):
+        for number, row in grid.numbered():
+            if filled(row).count(word) > 1:
+                raise InputError(
+                    f"{grid.unit} {number}: {quoted(word)} looks like padding, not a member; "
+                    f"use --missing {word} to leave it out",
+                    "ambiguous",
+                )
+
+
+def _note_other_readings(source: Source, hypergraph: Hypergraph, sizes: Integers) -> None:
+    first = hypergraph.members(0)
+    first_stands_apart = hypergraph.group_count > 2 and hypergraph.hyperdegrees[first].max() == 1
+    rectangular = sizes.min() == sizes.max()
+    if rectangular and sizes[0] == 2:
+        source.note(
+            "two columns and no header that names a person and a group, so each line is read as a "
+            "pair who met; use --format table if it is a person and a group, or --format lines"
+        )
+    elif rectangular and hypergraph.incidence_count < 0.75 * sizes.sum():
+        source.note(
+            "read as one group a line, though most lines repeat a member; "
+            "a matrix of zeros and ones is not a format that can be read"
+        )
+    elif first_stands_apart and (rectangular or _has_the_only_words(hypergraph, first)):
+        source.note(
+            "the first line is read as a group; if it is a title, start it with #, "
+            "and if it is a header, use --node-column and --group-column"
+        )
+
+
+def _has_the_only_words(hypergraph: Hypergraph, first: Indices) -> bool:
+    words = sum(not node.isdigit() for node in hypergraph.nodes)
+    return 0 < words == sum(not hypergraph.nodes[node].isdigit() for node in first)
+
+
+def lines_text(hypergraph: Hypergraph) -> str:
+    """With spaces, as other tools expect, or with commas where an id needs them."""
+    if not hypergraph.hyperdegrees.all():
+        alone = hypergraph.nodes[int(hypergraph.hyperdegrees.argmin())]
+        raise InputError(f"one group a line cannot hold {quoted(alone)}, who is in no group")
+    groups: Iterable[Iterable[str]] = hypergraph.groups()
+    if all(map(_PLAIN_ID.fullmatch, hypergraph.nodes)):
+        return "".join(" ".join(group) + "\n" for group in groups)
+    quote_all = any(node.startswith(COMMENT_MARKS) or "#" in node for node in hypergraph.nodes)
+    safe = (map(spreadsheet_safe, group) for group in groups)
+    return "# sep=,\n" + csv_text(safe, ",", quote_all=quote_all)
