@@ -42,7 +42,7 @@ def parse_written_date(text: str, order: str | None = None) -> datetime | None:
     if order in readings:
         return readings[order]
     if order:
-        raise InputError(f"{quoted(text)} is not a {order} date like the others", "bad_time")
+        raise InputError(f"{quoted(text)} is not a {order} date", "bad_time")
     if len(set(readings.values())) > 1:
         choices = " or ".join(f"{day.date()} ({name})" for name, day in readings.items())
         raise InputError(f"{quoted(text)} could be {choices}; use ISO 8601", "ambiguous_date")

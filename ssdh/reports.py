@@ -1,7 +1,5 @@
 """What a sensor says, and the reading of it from a record or an MQTT payload."""
 
-from collections.abc import Mapping
-
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ssdh.errors import InputError, first_problem, quoted
@@ -9,6 +7,7 @@ from ssdh.fields import Id, TimeField
 from ssdh.ids import clean_id, whole_number_in
 from ssdh.payloads import decode_json
 from ssdh.records import records_in, report_fields
+from ssdh.times import parse_time_text
 
 DEFAULT_OUTBREAK = "default"
 
@@ -34,14 +33,22 @@ class Report(BaseModel):
         return self.model_dump_json(exclude={name for name, omit in usual.items() if omit})
 
 
-def report_from_fields(fields: Mapping[str, object]) -> Report:
+def report_from_fields(fields: dict[str, object], date_order: str | None = None) -> Report:
+    if isinstance(time := fields.get("time"), str):
+        try:
+            fields["time"] = parse_time_text(time, date_order)
+        except InputError as error:
+            advice = ", or give --date-order" if error.code == "ambiguous_date" else ""
+            raise InputError(f"time: {error}{advice}", error.code) from None
     try:
         return Report.model_validate(fields)
     except ValidationError as error:
         raise first_problem(error) from None
 
 
-def reports_from_payload(sensor: str, payload: bytes) -> list[Report | InputError]:
+def reports_from_payload(
+    sensor: str, payload: bytes, date_order: str | None = None
+) -> list[Report | InputError]:
     """Each report in a message on `sensor`'s topic, or why it is bad, so that one spoils no other.
 
     Raises InputError where the payload as a whole cannot be read.
@@ -52,13 +59,13 @@ def reports_from_payload(sensor: str, payload: bytes) -> list[Report | InputErro
     results: list[Report | InputError] = []
     for record in records:
         try:
-            results.append(_report_on_topic(sensor, record))
+            results.append(_report_on_topic(sensor, record, date_order))
         except InputError as error:
             results.append(error)
     return results
 
 
-def _report_on_topic(sensor: str, record: object) -> Report:
+def _report_on_topic(sensor: str, record: object, date_order: str | None) -> Report:
     fields = report_fields(record, sensor_is_known=True)
     claimed = fields.get("sensor", sensor)
     if claimed != sensor and not _is_same_id(clean_id(claimed), sensor):
@@ -67,7 +74,7 @@ def _report_on_topic(sensor: str, record: object) -> Report:
             "sensor_mismatch",
         )
     fields["sensor"] = sensor
-    return report_from_fields(fields)
+    return report_from_fields(fields, date_order)
 
 
 def _is_same_id(claimed: str, sensor: str) -> bool:

@@ -21,11 +21,13 @@ from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
 from ssdh.errors import InputError, first_problem, quoted
 from ssdh.fields import Duration
+from ssdh.formats.options import OPTION_HELP, ReadOptions, as_several
 from ssdh.formats.text import read_text
 from ssdh.ids import did_you_mean
 from ssdh.settings import Settings
 from ssdh.times import parse_duration
 from ssdh.topics import Topics
+from ssdh_daemon.reading import flags_as_keys
 
 _LOOPBACK = ("127.0.0.1", "localhost")
 
@@ -56,6 +58,7 @@ def _usable_path(path: Path) -> Path:
 
 DurationOrNever = Annotated[timedelta | None, BeforeValidator(_duration_or_never)]
 Secret = Annotated[SecretStr, BeforeValidator(_secret_text)]
+OneOrSeveral = Annotated[tuple[str, ...], BeforeValidator(as_several)]
 Place = Annotated[Path, AfterValidator(_usable_path)]
 
 
@@ -73,6 +76,24 @@ class Network(Table):
     sensor_ratio: float = Field(
         0.1, gt=0, lt=1, description="The share of nodes that the first start makes sensors."
     )
+    format: str | None = Field(None, description=OPTION_HELP["format"])
+    separator: str | None = Field(None, description=OPTION_HELP["separator"])
+    sheet: str | None = Field(None, description=OPTION_HELP["sheet"])
+    node_column: OneOrSeveral = Field((), description=OPTION_HELP["node_column"])
+    group_column: OneOrSeveral = Field((), description=OPTION_HELP["group_column"])
+    encoding: str | None = Field(None, description=OPTION_HELP["encoding"])
+    missing: OneOrSeveral = Field((), description=OPTION_HELP["missing"])
+    date_order: str | None = Field(None, description=OPTION_HELP["date_order"])
+
+    @property
+    def reading(self) -> ReadOptions:
+        return ReadOptions(**self.model_dump(include=set(OPTION_HELP)))
+
+    @model_validator(mode="after")
+    def _options_are_valid(self) -> Self:
+        with flags_as_keys():
+            _ = self.reading
+        return self
 
 
 class Mqtt(Table):

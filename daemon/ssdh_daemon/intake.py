@@ -11,6 +11,7 @@ from ssdh.topics import Topics
 from ssdh_daemon.delivery import Delivery
 from ssdh_daemon.lifecycle import Lifecycle
 from ssdh_daemon.logs import log
+from ssdh_daemon.reading import with_keys
 
 _Parsed = TypeVar("_Parsed")
 
@@ -51,7 +52,8 @@ def _parsed(parse: Callable[..., _Parsed], *arguments: object) -> _Parsed:
 
 
 def _take_reports(lifecycle: Lifecycle, topics: Topics, delivery: Delivery) -> None:
-    reports = _parsed(reports_from_payload, topics.id_in(delivery.topic), delivery.payload)
+    sensor = topics.id_in(delivery.topic)
+    reports = _parsed(reports_from_payload, sensor, delivery.payload, lifecycle.date_order)
     if len(reports) > (most := lifecycle.limits.reports_per_message):
         raise InputError(
             f"a list of {len(reports):,} reports is over the limit of {most:,} "
@@ -63,7 +65,7 @@ def _take_reports(lifecycle: Lifecycle, topics: Topics, delivery: Delivery) -> N
     for report in reports:
         try:
             if isinstance(report, InputError):
-                raise report
+                raise InputError(with_keys(str(report)), report.code)
             lifecycle.report(report)
         except InputError as error:
             _reject(lifecycle, delivery, error, "reports")

@@ -56,8 +56,16 @@ class Outcome:
 class Lifecycle:
     """One transaction's changes. A method that raises InputError has changed nothing."""
 
-    def __init__(self, journal: Journal, locator: Locator, limits: Limits, now: float) -> None:
+    def __init__(
+        self,
+        journal: Journal,
+        locator: Locator,
+        limits: Limits,
+        now: float,
+        date_order: str | None = None,
+    ) -> None:
         self.journal, self.locator, self.limits, self.now = journal, locator, limits, now
+        self.date_order = date_order
         self.outcome = Outcome()
         self._entries: dict[str, Entry | None] = {}
         self._to_load: dict[str, None] = {}

@@ -8,8 +8,10 @@ from contextlib import suppress
 import structlog
 from structlog.typing import EventDict, FilteringBoundLogger, Processor
 
+from ssdh.formats.notes import Note, send_notes_to
 from ssdh.ids import printable
 from ssdh_daemon.config import Config
+from ssdh_daemon.reading import with_keys
 
 # Whatever may hold an id is logged under one of these keys, and never in the event's own text.
 _PRIVATE_KEYS = frozenset({"outbreak", "sensor", "source", "topic", "detail"})
@@ -35,9 +37,15 @@ def configure_logs(config: Config) -> None:
         wrapper_class=structlog.make_filtering_bound_logger(config.log.level),
         logger_factory=lambda *_: _Stderr(),
     )
+    send_notes_to(_log_note)
     # These quote topics and requests. What matters in them the daemon says itself.
     for library in ("mqtt", "aiohttp"):
         logging.getLogger(library).setLevel(logging.CRITICAL + 1)
+
+
+def _log_note(note: Note) -> None:
+    detail = {"detail": note.example} if note.example else {}
+    log.warning(with_keys(note.text), file=note.path, **detail)
 
 
 class _Stderr:

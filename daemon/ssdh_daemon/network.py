@@ -9,17 +9,19 @@ from ssdh import Hypergraph, InputError, Locator, Plan, read_hypergraph, read_pl
 from ssdh.formats.plans import write_plan
 from ssdh.formats.text import read_text
 from ssdh_daemon.config import Config
+from ssdh_daemon.reading import flags_as_keys
 
 Planner = Callable[[Hypergraph, float], Plan]
 """Places that share of a hypergraph's nodes as sensors."""
 
 
+@flags_as_keys()
 def load_locator(config: Config, planner: Planner, *, keep_plan: bool) -> Locator:
     """Where no plan is set or kept, one is made, and stored only with `keep_plan`."""
-    hypergraph = read_hypergraph(config.network.hypergraph)
+    hypergraph = read_hypergraph(config.network.hypergraph, config.network.reading)
     kept = config.state.directory / "plan.json"
     if config.network.plan:
-        sensors = read_plan(config.network.plan, hypergraph).sensors
+        sensors = read_plan(config.network.plan, hypergraph, config.network.reading).sensors
     elif os.path.exists(kept):  # noqa: PTH110 - Path.exists raises in another user's directory
         sensors = _kept_sensors(kept, hypergraph)
     else:

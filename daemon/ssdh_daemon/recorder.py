@@ -123,7 +123,9 @@ class Recorder:
         state, backoff = self._state, Backoff(_LONGEST_RETRY_SECONDS)
 
         def attempt() -> tuple[_Value, Outcome]:
-            lifecycle = Lifecycle(self._journal, locator, config.limits, time.time())
+            lifecycle = Lifecycle(
+                self._journal, locator, config.limits, time.time(), config.network.date_order
+            )
             with self._journal.transaction():
                 value = change(lifecycle)
                 if state.journal_problem:

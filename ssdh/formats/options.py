@@ -49,9 +49,7 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for name in ("missing", "node_column", "group_column", "column"):
-            given = getattr(self, name) or ()
-            values = (given,) if isinstance(given, str | int) else given
-            object.__setattr__(self, name, tuple(map(str, values)))
+            object.__setattr__(self, name, as_several(getattr(self, name)))
         _check_choice("--format", self.format, FORMATS)
         _check_choice("--date-order", self.date_order, DATE_ORDERS)
         if len(mark := self.separator or "") != 1 or mark.isalnum() or mark in '"\r\n':
@@ -66,6 +64,12 @@ class ReadOptions:
     @property
     def names_columns(self) -> bool:
         return bool(self.node_column or self.group_column)
+
+
+def as_several(given: object) -> tuple[str, ...]:
+    """One value stands for a list of one."""
+    values = given if isinstance(given, list | tuple) else () if given is None else (given,)
+    return tuple(map(str, values))
 
 
 def _check_choice(flag: str, value: str | None, choices: Collection[str]) -> None:

@@ -26,7 +26,6 @@ from ssdh.formats.text import cell_text, spreadsheet_safe
 from ssdh.ids import name_key
 from ssdh.records import FIELD_NAMES, field_named, records_in, report_fields
 from ssdh.reports import Report, report_from_fields
-from ssdh.times import parse_time_text
 
 Record = tuple[str, object]
 """Where in the file it is, and what it holds."""
@@ -51,13 +50,17 @@ def read_reports(
         is_json = looks_like_json(source.text)
         records = (_json_records if is_json else _table_records)(source, columns)
         entries = [(place, _fields_at(place, record, options)) for place, record in records]
-        read_time = _time_reader([fields.get("time") for _, fields in entries], options, is_json)
+        times = [time for _, fields in entries if isinstance(time := fields.get("time"), str)]
+        # One file writes all its times one way, so one clear date settles the others.
+        date_order = options.date_order or date_order_of(dict.fromkeys(times))
+        if times and not is_json and options.serial_dates is None:
+            _refuse_likely_serial_dates(times, entries[0][0])
         reports = []
         for place, fields in entries:
+            if options.serial_dates and _SERIAL_DAY.fullmatch(day := str(fields.get("time"))):
+                fields["time"] = _serial_date(day)
             try:
-                if "time" in fields:
-                    fields["time"] = read_time(fields["time"])
-                report = report_from_fields(fields)
+                report = report_from_fields(fields, date_order)
                 reports.append(check(report) if check else report)
             except InputError as error:
                 raise error.at(place) from None
@@ -170,34 +173,13 @@ def _fields_at(place: str, record: object, options: ReadOptions) -> dict[str, ob
         raise error.at(place) from None
 
 
-def _time_reader(
-    times: list[object], options: ReadOptions, is_json: bool
-) -> Callable[[object], object]:
-    """One file writes all its times one way, so one clear date settles the others."""
-    texts = [time for time in times if isinstance(time, str)]
-    order = options.date_order or date_order_of(dict.fromkeys(texts))
-    could_be_serial = not is_json and all(
-        _SERIAL_DAY.fullmatch(text) and int(text[:5]) in _LIKELY_SERIAL_DAYS for text in texts
-    )
-
-    def read(time: object) -> object:
-        if options.serial_dates and _SERIAL_DAY.fullmatch(str(time)):
-            return _serial_date(str(time))
-        if not isinstance(time, str):
-            return time
-        if could_be_serial and options.serial_dates is None:
-            raise InputError(
-                f"time: {time} could be a step, or a spreadsheet's number for "
-                f"{_serial_date(time).date()}; use --serial-dates or --no-serial-dates",
-                "ambiguous_date",
-            )
-        try:
-            return parse_time_text(time, order)
-        except InputError as error:
-            advice = ", or give --date-order" if error.code == "ambiguous_date" else ""
-            raise InputError(f"time: {error}{advice}", error.code) from None
-
-    return read
+def _refuse_likely_serial_dates(times: list[str], place: str) -> None:
+    if all(_SERIAL_DAY.fullmatch(time) and int(time[:5]) in _LIKELY_SERIAL_DAYS for time in times):
+        raise InputError(
+            f"{place}: the time {times[0]} could be a step, or a spreadsheet's number for "
+            f"{_serial_date(times[0]).date()}; use --serial-dates or --no-serial-dates",
+            "ambiguous_date",
+        )
 
 
 def _serial_date(text: str) -> datetime:
