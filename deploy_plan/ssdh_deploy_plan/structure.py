@@ -7,6 +7,7 @@ import numpy as np
 from ssdh.arrays import Indices, Integers
 from ssdh.compiled import kernel
 from ssdh.hypergraph import Hypergraph
+from ssdh.paths.search import Links
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,35 +55,23 @@ def component_labels(hypergraph: Hypergraph) -> Indices:
 
 def degrees(hypergraph: Hypergraph) -> Integers:
     """How many distinct neighbours each node has."""
-    return _degrees(
-        hypergraph.node_start,
-        hypergraph.node_groups,
-        hypergraph.group_start,
-        hypergraph.group_nodes,
-        np.argsort(-hypergraph.group_sizes, kind="stable"),
-    )
+    return _degrees(_links(hypergraph), np.argsort(-hypergraph.group_sizes, kind="stable"))
 
 
 def core_numbers(hypergraph: Hypergraph) -> Integers:
     """Each node's k-core in the graph that joins those who share a group."""
-    return _peel(
-        hypergraph.node_start,
-        hypergraph.node_groups,
-        hypergraph.group_start,
-        hypergraph.group_nodes,
-        degrees(hypergraph),
-    )
+    return _peel(_links(hypergraph), degrees(hypergraph))
+
+
+def _links(hypergraph: Hypergraph) -> Links:
+    groups_of_nodes = (hypergraph.node_start, hypergraph.node_groups)
+    return Links(*groups_of_nodes, hypergraph.group_start, hypergraph.group_nodes)
 
 
 @kernel
-def _degrees(
-    node_start: Integers,
-    node_groups: Indices,
-    group_start: Integers,
-    group_nodes: Indices,
-    largest_first: Integers,
-) -> Integers:
+def _degrees(links: Links, largest_first: Integers) -> Integers:
     """A node's largest group is marked once for all its members, and never walked for each."""
+    node_start, node_groups, group_start, group_nodes = links
     node_count = len(node_start) - 1
     degree = np.zeros(node_count, dtype=np.int64)
     done = np.zeros(node_count, dtype=np.bool_)
@@ -109,14 +98,9 @@ def _degrees(
 
 
 @kernel
-def _peel(
-    node_start: Integers,
-    node_groups: Indices,
-    group_start: Integers,
-    group_nodes: Indices,
-    degree: Integers,
-) -> Integers:
+def _peel(links: Links, degree: Integers) -> Integers:
     """Batagelj and Zaveršnik's bucket method. It turns `degree` into the core numbers."""
+    node_start, node_groups, group_start, group_nodes = links
     order = np.argsort(degree)
     place = np.argsort(order)
     bucket_start = np.searchsorted(degree[order], np.arange(degree.max() + 1))

@@ -103,7 +103,7 @@ def as_text(summary: Summary) -> str:
     ]
     if against_first:
         parts += ["Difference in accuracy, on the same outbreaks.\n"]
-        parts += [markdown_table([*columns, "Method", "Minus", "Difference"], against_first)]
+        parts += [markdown_table([*columns, "Method", "Against", "Difference"], against_first)]
     return "\n".join(parts)
 
 
