@@ -13,7 +13,9 @@ def mosquitto_acl(sensors: Iterable[str], topics: Topics) -> str:
     """
     results = (topics.all_estimates, topics.rejected, topics.status)
     accounts = {
-        "daemon": _may("read", topics.all_reports, topics.all_sensors, topics.control, DROPPED_TOPIC)
+        "daemon": _may(
+            "read", topics.all_reports, topics.all_sensors, topics.control, DROPPED_TOPIC
+        )
         + _may("write", *results)
         + _may("readwrite", topics.claim),
         "operator": _may("write", topics.control, topics.all_reports, topics.all_sensors)

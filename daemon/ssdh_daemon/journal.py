@@ -187,7 +187,7 @@ class Journal:
     def reports(self, outbreak: Outbreak) -> Iterator[StoredReport]:
         """All but the retracted, as they came."""
         query = """SELECT sensor, time, infector, traced, infected, received_at, late FROM reports
-            WHERE outbreak = ? AND NOT retracted ORDER BY received_at"""
+            WHERE outbreak = ? AND NOT retracted ORDER BY received_at, late, time"""
         rows = self._run(query, (outbreak.number,)).fetchall()
         for sensor, time, infector, traced, infected, received_at, late in rows:
             # Not validated again: a later, stricter reading must not change what was accepted.

@@ -16,12 +16,26 @@ from prometheus_client.parser import text_string_to_metric_families
 from ssdh_cli.service import plan_sensors
 from ssdh_daemon.config import load_config
 from ssdh_daemon.daemon import running
+from ssdh_daemon.export import stored_reports
 from tests.support.command import SSDH
 from tests.support.places import ROOT
 from tests.support.waiting import PATIENCE, free_port, wait_until
 
 VILLAGE = ROOT / "examples" / "village.txt"
 VILLAGE_SENSORS = ROOT / "examples" / "village-sensors.txt"
+
+
+def http_get(port, path):
+    """The status and the body; 0 while nothing listens."""
+    address = f"http://127.0.0.1:{port}{path}"
+    try:
+        with build_opener(ProxyHandler({})).open(address, timeout=PATIENCE) as answer:
+            return answer.status, answer.read().decode()
+    except HTTPError as error:
+        with error:
+            return error.code, error.read().decode()
+    except OSError:
+        return 0, ""
 
 
 class Deployment:
@@ -52,16 +66,7 @@ class Deployment:
         self.config.write_text("\n".join(lines) + "\n")
 
     def get(self, path):
-        """The status and the body; 0 while nothing listens."""
-        address = f"http://127.0.0.1:{self.http_port}{path}"
-        try:
-            with build_opener(ProxyHandler({})).open(address, timeout=PATIENCE) as answer:
-                return answer.status, answer.read().decode()
-        except HTTPError as error:
-            with error:
-                return error.code, error.read().decode()
-        except OSError:
-            return 0, ""
+        return http_get(self.http_port, path)
 
     def samples(self):
         families = text_string_to_metric_families(self.get("/metrics")[1])
@@ -78,6 +83,9 @@ class Deployment:
 
     def wait_for_metric(self, name, value, **labels):
         wait_until(lambda: self.metric(name, **labels) == value, f"{name}{labels} = {value}")
+
+    def journalled(self):
+        return {stored.report for stored in stored_reports(self.journal.parent)}
 
     def wait_until_ready(self):
         def ready():

@@ -8,7 +8,12 @@ from pathlib import Path
 from tests.support.places import program
 from tests.support.waiting import free_port, is_listening, wait_until
 
-OPEN = "allow_anonymous true\nset_tcp_nodelay true\nmax_queued_messages 1000000\npersistence true"
+OPEN = """allow_anonymous true
+persistence true
+max_queued_messages 1000000
+max_inflight_messages 1000
+set_tcp_nodelay true
+sys_interval 1"""
 
 
 class Mosquitto:

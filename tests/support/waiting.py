@@ -6,7 +6,7 @@ import random
 import socket
 import time
 
-PATIENCE = 90
+PATIENCE = float(os.environ.get("TEST_PATIENCE", 90))
 # Below the range that the kernel hands out, so no client takes a port while its server restarts.
 _PORTS = range(12_000, 32_000)
 _ports = random.Random(os.getpid())

@@ -1,0 +1,68 @@
+"""A TCP relay on loopback that can fail as networks do."""
+
+import socket
+from contextlib import suppress
+from dataclasses import dataclass
+from threading import Thread
+
+
+@dataclass
+class _Line:
+    client: socket.socket
+    server: socket.socket
+    lose_upward: bool = False
+    lose_downward: bool = False
+
+
+class Relay:
+    """A context manager. A fault strikes the connections open at the time; new ones are sound."""
+
+    def __init__(self, server_port):
+        self._server_port, self._lines = server_port, []
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.port = self._listener.getsockname()[1]
+        Thread(target=self._accept, daemon=True).start()
+
+    def cut(self):
+        while self._lines:
+            line = self._lines.pop()
+            for end in (line.client, line.server):
+                with suppress(OSError), end:
+                    end.shutdown(socket.SHUT_RDWR)
+
+    def lose_what_the_client_sends(self):
+        for line in self._lines:
+            line.lose_upward = True
+
+    def go_half_open(self):
+        """Nothing passes either way, and neither end is told."""
+        for line in self._lines:
+            line.lose_upward = line.lose_downward = True
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                client, _ = self._listener.accept()
+                line = _Line(client, socket.create_connection(("127.0.0.1", self._server_port)))
+                self._lines.append(line)
+                for upward in (True, False):
+                    Thread(target=_carry, args=(line, upward), daemon=True).start()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        with self._listener:
+            self._listener.shutdown(socket.SHUT_RDWR)
+        self.cut()
+
+
+def _carry(line, upward):
+    source, target = (line.client, line.server) if upward else (line.server, line.client)
+    with suppress(OSError):
+        target.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        while data := source.recv(65536):
+            if not (line.lose_upward if upward else line.lose_downward):
+                target.sendall(data)
+        if not line.lose_downward:
+            target.shutdown(socket.SHUT_RDWR)
