@@ -3,13 +3,19 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint
+.PHONY: demo test lint faults soak
 
 demo: $(VENV)/.product
 	$(BIN)/ssdh demo $(ARGS)
 
 test: $(VENV)/.tools
 	$(BIN)/pytest -q -n 2 $(ARGS)
+
+faults: $(VENV)/.tools
+	KILLS=$(or $(KILLS),200) $(BIN)/pytest -q -s tests/daemon/test_random_kills.py
+
+soak: $(VENV)/.tools
+	$(BIN)/python -m benchmarks.soak $(ARGS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
