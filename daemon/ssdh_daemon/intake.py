@@ -1,7 +1,7 @@
 """From any bytes on a subscribed topic to a change or a rejection."""
 
+import sqlite3
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
 
 from ssdh import InputError
 from ssdh.errors import quoted
@@ -13,18 +13,13 @@ from ssdh_daemon.lifecycle import Lifecycle
 from ssdh_daemon.logs import log
 from ssdh_daemon.reading import with_keys
 
-_Parsed = TypeVar("_Parsed")
-
 
 def take(lifecycle: Lifecycle, prefixes: Sequence[Topics], deliveries: Iterable[Delivery]) -> None:
     """`prefixes` has the former one too, under which the broker may still have a queue."""
     for delivery in deliveries:
         kind, topics = _route(prefixes, delivery.topic)
         lifecycle.outcome.messages[kind] += 1
-        try:
-            _HANDLERS[kind](lifecycle, topics, delivery)
-        except InputError as error:
-            _reject(lifecycle, delivery, error, kind)
+        _attempt(lifecycle, delivery, kind, _HANDLERS[kind], lifecycle, topics, delivery)
 
 
 def _route(prefixes: Sequence[Topics], topic: str) -> tuple[str, Topics]:
@@ -40,20 +35,25 @@ def _reject(lifecycle: Lifecycle, delivery: Delivery, error: InputError, kind: s
     lifecycle.outcome.reports["rejected"] += kind == "reports"
 
 
-def _parsed(parse: Callable[..., _Parsed], *arguments: object) -> _Parsed:
-    """A fault in a parser must cost one message; raised, it would come back at every start."""
+def _attempt(
+    lifecycle: Lifecycle, delivery: Delivery, kind: str, step: Callable[..., None], *given: object
+) -> None:
+    """A fault of ours must cost one message: raised, it would come back at every start."""
     try:
-        return parse(*arguments)
-    except InputError:
+        step(*given)
+    except InputError as error:
+        _reject(lifecycle, delivery, error, kind)
+    except (sqlite3.Error, MemoryError):
         raise
     except Exception as failure:
-        log.error("a message broke the parser", failure=failure)
-        raise InputError("the message could not be read", "internal_error") from None
+        log.error("a message could not be handled", failure=failure)
+        fault = InputError("the daemon failed on this message; see its log", "internal_error")
+        _reject(lifecycle, delivery, fault, kind)
 
 
 def _take_reports(lifecycle: Lifecycle, topics: Topics, delivery: Delivery) -> None:
     sensor = topics.id_in(delivery.topic)
-    reports = _parsed(reports_from_payload, sensor, delivery.payload, lifecycle.date_order)
+    reports = reports_from_payload(sensor, delivery.payload, lifecycle.date_order)
     if len(reports) > (most := lifecycle.limits.reports_per_message):
         raise InputError(
             f"a list of {len(reports):,} reports is over the limit of {most:,} "
@@ -63,12 +63,10 @@ def _take_reports(lifecycle: Lifecycle, topics: Topics, delivery: Delivery) -> N
     if not delivery.qos:
         lifecycle.outcome.qos0_reports += len(reports)
     for report in reports:
-        try:
-            if isinstance(report, InputError):
-                raise InputError(with_keys(str(report)), report.code)
-            lifecycle.report(report)
-        except InputError as error:
-            _reject(lifecycle, delivery, error, "reports")
+        if isinstance(report, InputError):
+            _reject(lifecycle, delivery, InputError(with_keys(str(report)), report.code), "reports")
+        else:
+            _attempt(lifecycle, delivery, "reports", lifecycle.report, report)
 
 
 def _take_control(lifecycle: Lifecycle, _: Topics, delivery: Delivery) -> None:
@@ -78,13 +76,13 @@ def _take_control(lifecycle: Lifecycle, _: Topics, delivery: Delivery) -> None:
             "clear it, and send controls without the retain flag",
             "retained_control",
         )
-    control = _parsed(Control.from_payload, delivery.payload)
+    control = Control.from_payload(delivery.payload)
     if not lifecycle.is_repeat(control, delivery):
         lifecycle.control(control)
 
 
 def _take_heartbeat(lifecycle: Lifecycle, topics: Topics, delivery: Delivery) -> None:
-    heartbeat = _parsed(Heartbeat.from_payload, delivery.payload)
+    heartbeat = Heartbeat.from_payload(delivery.payload)
     lifecycle.heartbeat(topics.id_in(delivery.topic), heartbeat, retained=delivery.retained)
 
 

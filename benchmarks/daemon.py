@@ -1,0 +1,194 @@
+"""The daemon through Mosquitto, each figure beside its baseline: python -m benchmarks.daemon
+
+Needs Mosquitto and the paper's hypergraphs (SSDH_REFERENCE_DATA).
+"""
+
+import socket
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager
+from itertools import chain, zip_longest
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pytest
+from paho.mqtt.client import CallbackAPIVersion, Client
+
+from ssdh import Locator, read_hypergraph
+from ssdh.formats.plans import write_plan
+from ssdh_daemon.journal import Journal
+from ssdh_daemon.journal_format import open_for_writing
+from ssdh_deploy_plan import make_plan
+from ssdh_simulator import Spread, simulate_outbreak
+from tests.support.daemon import DaemonProcess
+from tests.support.listener import Listener
+from tests.support.load import Pump, as_sent
+from tests.support.mosquitto import Mosquitto
+from tests.support.places import ROOT, reference
+
+LATENCY_REPORTS = 1_000
+STORED_OUTBREAKS, STORED_REPORTS = 4_000, 250
+
+
+class Bench:
+    """A broker, and a hypergraph with the entropy plan at 10%."""
+
+    def __init__(self, folder, broker, path):
+        self.folder, self.broker, self.name = folder, broker, path.stem
+        self.hypergraph = read_hypergraph(path)
+        self.plan = make_plan(self.hypergraph, ratio=0.1)
+        self.network = {"hypergraph": path, "plan": folder / "plan.json"}
+        write_plan(self.plan, self.network["plan"])
+
+    def daemon(self, detector, name="daemon"):
+        tables = {"network": self.network, "detection": {"detector": detector}}
+        return DaemonProcess(self.folder / name, self.broker.port, **tables)
+
+    def reports(self, seed, theta=0.1):
+        options = {"seed": seed, "name": f"o{seed}", "spread": Spread(theta=theta)}
+        return simulate_outbreak(self.hypergraph, self.plan.sensors, **options).reports
+
+    @contextmanager
+    def bare_client(self, role, how_many):
+        arguments = map(str, (self.broker.port, role, how_many))
+        command = [sys.executable, "-m", "benchmarks.bare_clients", *arguments]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=ROOT) as process:
+            try:
+                assert process.stdout.readline() == "ready\n"
+                yield process
+            finally:
+                process.kill()
+
+
+@contextmanager
+def bench_on(path):
+    with TemporaryDirectory() as folder, Mosquitto(Path(folder, "broker")) as broker:
+        yield Bench(Path(folder), broker, path)
+
+
+def for_the_bare_client(message):
+    topic, payload = message
+    return topic.replace("ssdh/", "bare/", 1), payload
+
+
+def latency(bench, detector, percentile):
+    """Fresh cascades, a report at a time, to the daemon and to the echo by turns."""
+    messages, seed = [], 0
+    while len(messages) < LATENCY_REPORTS:
+        messages += map(as_sent, bench.reports(seed := seed + 1))
+    client, answers = Client(CallbackAPIVersion.VERSION2), []
+    client.on_message = client.on_subscribe = lambda *_: answers.append(time.perf_counter())
+
+    def seconds_to_answer(ask, *arguments):
+        answers.clear()
+        start = time.perf_counter()
+        ask(*arguments, qos=1)
+        while not answers:
+            client.loop()
+            assert time.perf_counter() - start < 60, "no answer"
+        time.sleep(0.002)  # What either does after answering must not count against the other.
+        return answers[0] - start
+
+    with bench.daemon(detector), bench.bare_client("echo", len(messages)):
+        client.connect("127.0.0.1", bench.broker.port)
+        client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        seconds_to_answer(client.subscribe, "+/estimates/+")
+        pairs = [
+            [seconds_to_answer(client.publish, *each) for each in (one, for_the_bare_client(one))]
+            for one in messages
+        ]
+        client.disconnect()
+    ours, echo = np.percentile(pairs, percentile, axis=0).tolist()
+    which = "median" if percentile == 50 else f"{percentile}th percentile"
+    return _row(f"Report to estimate, {bench.name}, {detector}, {which}", ours, "synced echo", echo)
+
+
+def throughput(bench, detector):
+    """100 outbreaks interleaved, sent at full speed, until every last estimate is published."""
+    outbreaks = [bench.reports(seed, theta=0.9) for seed in range(100)]
+    messages = [as_sent(one) for one in chain.from_iterable(zip_longest(*outbreaks)) if one]
+    port = bench.broker.port
+    with bench.bare_client("count", len(messages)) as bare, Pump(port) as pump:
+        start = time.perf_counter()
+        pump.send(map(for_the_bare_client, messages))
+        assert bare.stdout.readline() == "done\n"
+        baseline = time.perf_counter() - start
+    with bench.daemon(detector), Listener(port) as listener, Pump(port) as pump:
+        start = time.perf_counter()
+        pump.send(messages)
+        for reports in outbreaks:
+            listener.estimate(reports[0].outbreak, reports=len(reports))
+        ours = time.perf_counter() - start
+    work = f"{len(messages):,} reports over 100 outbreaks, {bench.name}, {detector}"
+    rates = {"per_second": len(messages) / ours, "baseline_per_second": len(messages) / baseline}
+    return _row(work, ours, "bare subscriber", baseline) | rates
+
+
+def restart(bench):
+    """From starting the process until it is ready; the median of five."""
+    empty, full = bench.daemon("ssdh", "empty"), bench.daemon("ssdh", "full")
+    reports = bench.reports(1, theta=0.9)[:STORED_REPORTS]
+    final = Locator(bench.hypergraph, bench.plan.sensors).estimate(reports).to_json()
+    full.journal.parent.mkdir()
+    with closing(Journal(open_for_writing(full.journal))) as journal, journal.transaction():
+        for number in range(STORED_OUTBREAKS):
+            entry = journal.add_outbreak(f"o{number}", None, time.time())
+            for report in reports:
+                journal.add_report(entry, report, time.time(), 1)
+            journal.close_outbreak(entry.number, time.time())
+            journal.save_final(entry.number, 0, final)
+
+    def seconds_to_ready(daemon):
+        start = time.perf_counter()
+        with daemon:
+            return time.perf_counter() - start
+
+    pairs = [(seconds_to_ready(full), seconds_to_ready(empty)) for _ in range(5)]
+    ours, baseline = map(median, zip(*pairs, strict=True))
+    work = f"Restart with {STORED_OUTBREAKS * len(reports):,} reports in closed outbreaks"
+    return _row(work, ours, "empty journal", baseline)
+
+
+def _row(work, seconds, baseline, baseline_seconds):
+    return {
+        "work": work,
+        "seconds": seconds,
+        "baseline": baseline,
+        "baseline_seconds": baseline_seconds,
+    }
+
+
+def rows():
+    """Dicts of work, seconds, baseline and baseline_seconds; rates also have per_second."""
+    algebra, erh = (reference(f"data/paper/{name}.txt") for name in ("Algebra", "ERH-5000"))
+    measured = []
+    for path, measure, *arguments in [
+        (algebra, latency, "ssdh", 50),
+        (erh, latency, "ssdh", 99),
+        (erh, latency, "bayes", 99),
+        (erh, throughput, "ssdh"),
+        (erh, throughput, "bayes"),
+        (erh, restart),
+    ]:
+        with bench_on(path) as bench:
+            measured.append(measure(bench, *arguments))
+    return measured
+
+
+def describe(row):
+    ratio = row["seconds"] / row["baseline_seconds"]
+    if "per_second" in row:
+        rates = f"{row['per_second']:,.0f}/s; {row['baseline']} {row['baseline_per_second']:,.0f}/s"
+        return f"{row['work']}: {rates}; {1 / ratio:.0%}"
+    ours, baseline = (f"{row[key] * 1000:,.2f} ms" for key in ("seconds", "baseline_seconds"))
+    return f"{row['work']}: {ours}; {row['baseline']} {baseline}; {ratio:.2f}×"
+
+
+if __name__ == "__main__":
+    try:
+        print("\n".join(map(describe, rows())))
+    except pytest.skip.Exception as missing:
+        sys.exit(str(missing))
