@@ -8,6 +8,7 @@ from ssdh.reports import Report
 from ssdh.times import Time
 
 MAX_LISTED_NODES = 1_000
+CREDIBLE_LEVEL = 0.9
 
 _Value = TypeVar("_Value")
 # Left out of the JSON, rather than null, where the detector does not give it.
@@ -47,7 +48,7 @@ class Link(Part):
     """One passing-on of the infection."""
 
     infector: str
-    group: str
+    group: str | None = Field(description="Null for a contact that is in no known group.")
     node: str
     time: Time
     reported: bool = Field(description="`node` reported this infection; otherwise it is inferred.")

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-import re
 from array import array
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -18,13 +16,10 @@ from numpy.typing import NDArray
 
 from ssdh.arrays import Indices, Integers, Mask
 from ssdh.errors import InputError, quoted
-from ssdh.ids import clean_id, did_you_mean, id_order
+from ssdh.ids import clean_id, id_order, nearest_id, suggesting, whole_number_in
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
-
-_SPREADSHEET_NUMBER = re.compile(r"(-?[0-9]+)[.,]0+")
-_SUGGESTION_REACH = 250
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -139,6 +134,9 @@ class Hypergraph:
     def shared_groups(self, one: int, other: int) -> Indices:
         return np.intersect1d(self.groups_of(one), self.groups_of(other), assume_unique=True)
 
+    def share_a_group(self, one: int, other: int) -> bool:
+        return not set(self.groups_of(one).tolist()).isdisjoint(self.groups_of(other).tolist())
+
     def members_of_any(self, groups: Indices) -> Indices:
         """The nodes in at least one of the groups, ascending."""
         return np.unique(gather_rows(self.group_start, self.group_nodes, groups))
@@ -159,24 +157,14 @@ class Hypergraph:
     def index_of(self, node: str, role: str = "node") -> int:
         """The index of a clean id. A spreadsheet's `17.0` is 17 unless it is an id itself."""
         found = self.index.get(node)
-        if found is None and (number := _SPREADSHEET_NUMBER.fullmatch(node)):
-            found = self.index.get(number[1])
+        if found is None and (number := whole_number_in(node)):
+            found = self.index.get(number)
         if found is None:
-            hint = did_you_mean(node, self._ids_near(node))
+            hint = suggesting(nearest_id(node, self.nodes, self.index))
             raise InputError(
                 f"the {role} {quoted(node)} is not in the hypergraph{hint}", f"unknown_{role}"
             )
         return found
-
-    def _ids_near(self, node: str) -> list[str]:
-        # Comparing with a million ids would let one bad report stall the service.
-        spellings = dict.fromkeys((node, node.lower(), node.upper(), node.title()))
-        places = (bisect_left(self.nodes, id_order(text), key=id_order) for text in spellings)
-        return [
-            near
-            for place in places
-            for near in self.nodes[max(0, place - _SUGGESTION_REACH) : place + _SUGGESTION_REACH]
-        ]
 
     def mask_of(self, nodes: Iterable[object], role: str = "node") -> Mask:
         mask = np.zeros(self.node_count, dtype=np.bool_)

@@ -2,18 +2,17 @@
 
 from collections.abc import Iterable
 
+from ssdh import presentation
 from ssdh.detectors import detector_named
-from ssdh.detectors.ranking import Ranking
 from ssdh.detectors.ssdh import score_candidates
 from ssdh.errors import InputError, quoted
-from ssdh.estimate import MAX_LISTED_NODES, Estimate, Notice, Ranked, SsdhBlock
+from ssdh.estimate import Estimate, SsdhBlock
 from ssdh.evidence import Completeness, read_evidence
 from ssdh.hypergraph import Hypergraph
 from ssdh.reports import DEFAULT_OUTBREAK, Report
 from ssdh.settings import Settings
 from ssdh.site import DEFAULT_CACHE_BYTES, Site
 
-_DECIMALS = 9
 _NO_CANDIDATES = SsdhBlock(
     candidate_count=0, candidates=(), relaxed=False, assumed_onset=False, ranking=()
 )
@@ -75,21 +74,15 @@ class Locator:
             return Estimate.model_validate(common | empty)
 
         scored = score_candidates(site, evidence)
-        block = SsdhBlock(
-            candidate_count=len(scored.candidates),
-            candidates=tuple(
-                site.hypergraph.nodes[node] for node in scored.candidates[:MAX_LISTED_NODES]
-            ),
-            relaxed=scored.relaxed,
-            assumed_onset=not evidence.onset_known,
-            ranking=self._listed(scored.ranking),
-        )
         ranking = detector_named(site.settings.detector).rank(site, evidence)
-        listed = self._listed(ranking)
-        answer = {"source": listed[0].node, "ranking": listed, "ssdh": block}
-        if scored.disconnected:
-            message = "No chain of groups joins some of the reports to the candidates."
-            common["warnings"] = (*reading.notices, Notice(code="disconnected", message=message))
+        answer = {
+            "source": site.hypergraph.nodes[ranking.nodes[0]],
+            "ranking": presentation.listed(site, ranking),
+            "ssdh": presentation.ssdh_block(site, scored, evidence.onset_known),
+            "warnings": (*reading.notices, *presentation.notices(scored, ranking.belief)),
+        }
+        if ranking.belief:
+            answer |= presentation.belief_fields(site, reading.clock, ranking, ranking.belief)
         return Estimate.model_validate(common | answer)
 
     def warm_up(self) -> None:
@@ -100,15 +93,6 @@ class Locator:
         onset = self.site.settings.onset
         time = 3 + (onset if isinstance(onset, int) else 0)
         self.estimate([Report(sensor=hypergraph.nodes[members[0]], time=time, traced=True)])
-
-    def _listed(self, ranking: Ranking) -> tuple[Ranked, ...]:
-        top, names = self.site.settings.top, self.site.hypergraph.nodes
-        return tuple(
-            Ranked(node=names[node], score=round(score, _DECIMALS))
-            for node, score in zip(
-                ranking.nodes[:top].tolist(), ranking.scores[:top].tolist(), strict=True
-            )
-        )
 
 
 def _only_outbreak(reports: set[Report], named: str | None) -> str:

@@ -9,6 +9,7 @@ from ssdh.cache import BoundedCache
 from ssdh.clock import Clock
 from ssdh.errors import InputError, quoted
 from ssdh.hypergraph import Hypergraph
+from ssdh.ids import means_unknown
 from ssdh.paths import Distances
 from ssdh.reports import Report
 from ssdh.settings import Settings
@@ -31,6 +32,7 @@ class Site:
         self.settings = settings
         self.is_sensor = hypergraph.mask_of(sensors, "sensor")
         self.is_sensor.flags.writeable = False
+        self.sensor_count = int(self.is_sensor.sum())
         self.cache = BoundedCache(cache_bytes // 2)
         self.distances = distances or Distances(hypergraph, cache_bytes // 2)
 
@@ -45,6 +47,8 @@ class Site:
                 "not_a_sensor",
             )
         sensor, infector = hypergraph.nodes[node], report.infector
+        if infector and means_unknown(infector) and infector not in hypergraph.index:
+            infector = None
         if infector is not None:
             infector = hypergraph.nodes[hypergraph.index_of(infector, "infector")]
             if not report.infected:

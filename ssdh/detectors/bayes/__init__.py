@@ -1,0 +1,125 @@
+"""A probability for each source under the SI model, with reports that may be lost or wrong.
+
+The way through: `window` picks the reports that matter and `region` the nodes; `model` prices each
+report and silence; `sampler` grows `trees` of infection guided by `branching` and corrects them to
+whole `histories`; `posterior` pools those. `questions`, `chains` and `fit` read the result.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssdh.arrays import Floats, Indices
+from ssdh.detectors.bayes.chains import likeliest_chain
+from ssdh.detectors.bayes.fit import doubted_reporters, judge_fit
+from ssdh.detectors.bayes.posterior import Posterior, infer
+from ssdh.detectors.bayes.questions import NEAR_CERTAIN, choose_questions
+from ssdh.detectors.bayes.window import Window, choose_window
+from ssdh.detectors.ranking import Belief, Ranking, Transmission, ranked
+from ssdh.detectors.ssdh import score_candidates
+from ssdh.estimate import CREDIBLE_LEVEL, MAX_LISTED_NODES
+from ssdh.evidence import Evidence
+from ssdh.site import Site
+
+LEADERS_EXPLAINED = 3
+_QUICK_EFFORT, _CAREFUL_EFFORT = 0.25, 4
+_BYTES_AN_ITEM = 200
+
+
+@dataclass(frozen=True, slots=True)
+class _Summary:
+    """What is kept of a posterior: later reports do not change it."""
+
+    nodes: Indices
+    probabilities: Floats
+    floor: float
+    """The probability of each node that is not in `nodes`."""
+    onset: tuple[int, float]
+    onset_capped: bool
+    questions: tuple[int, ...]
+    chains: tuple[tuple[Transmission, ...] | None, ...]
+    doubted: frozenset[int]
+
+
+def rank(site: Site, evidence: Evidence) -> Ranking:
+    """The score is the logarithm of the probability."""
+    window = choose_window(site, evidence)
+    summary: _Summary | None = site.cache.get((__name__, window))
+    if summary is None:
+        summary = _summarise(site, window)
+        items = len(window.cases) + len(window.well_at) + len(window.down) + 32
+        site.cache.put(
+            (__name__, window), summary, 12 * len(summary.nodes) + _BYTES_AN_ITEM * items
+        )
+
+    node_count = site.hypergraph.node_count
+    credible_count = _credible_count(summary, node_count)
+    wanted = min(max(site.settings.top, min(credible_count, MAX_LISTED_NODES)), node_count)
+    nodes, probabilities = summary.nodes, summary.probabilities
+    if len(nodes) < wanted:
+        nodes = _padded(site, evidence, nodes, wanted)
+        probabilities = np.append(probabilities, [summary.floor] * (wanted - len(probabilities)))
+
+    leaders = nodes[: min(credible_count, LEADERS_EXPLAINED)]
+    fits, unexplained = judge_fit(site, evidence, leaders, summary.onset[0], summary.doubted)
+    reporters = {case.node for case in evidence.cases} if summary.questions else ()
+    belief = Belief(
+        probabilities=probabilities,
+        credible_count=credible_count,
+        unassigned=summary.floor * node_count,
+        onset=summary.onset,
+        onset_capped=summary.onset_capped,
+        questions=tuple(node for node in summary.questions if node not in reporters),
+        chains=summary.chains,
+        fits=fits,
+        unexplained=unexplained,
+    )
+    return Ranking(nodes, np.log(probabilities), belief)
+
+
+def _infer_with_care(site: Site, window: Window) -> Posterior:
+    """A small sample confirms an outbreak seen in its first step; a large one, a false report."""
+    if window.onset_known and window.cases[0].step <= 1:
+        posterior = infer(site, window, _QUICK_EFFORT)
+        if posterior.sources.max() >= NEAR_CERTAIN and not doubted_reporters(posterior):
+            return posterior
+    posterior = infer(site, window)
+    return infer(site, window, _CAREFUL_EFFORT) if doubted_reporters(posterior) else posterior
+
+
+def _summarise(site: Site, window: Window) -> _Summary:
+    posterior = _infer_with_care(site, window)
+    floor = (1 - posterior.sources.sum()) / site.hypergraph.node_count
+    found = np.flatnonzero(posterior.sources).astype(np.int32)
+    order = ranked(found, np.log(posterior.sources[found]), lowest_wins=False).nodes
+    answered = {case.node for case in window.cases} | {node for node, _ in window.well_at}
+    onset = int(posterior.onsets.argmax())
+    if posterior.model.onset_known:
+        likely_onset = (0, 1.0)
+    else:
+        likely_onset = (onset + posterior.model.origin, float(posterior.onsets[onset]))
+    return _Summary(
+        nodes=posterior.region.nodes[order],
+        probabilities=posterior.sources[order] + floor,
+        floor=float(floor),
+        onset=likely_onset,
+        onset_capped=window.onset_known and not posterior.model.onset_known,
+        questions=choose_questions(posterior, answered),
+        chains=tuple(likeliest_chain(posterior, node) for node in order[:LEADERS_EXPLAINED]),
+        doubted=doubted_reporters(posterior),
+    )
+
+
+def _credible_count(summary: _Summary, node_count: int) -> int:
+    held = np.cumsum(summary.probabilities)
+    if len(held) and held[-1] >= CREDIBLE_LEVEL:
+        return int(held.searchsorted(CREDIBLE_LEVEL)) + 1
+    lacking = CREDIBLE_LEVEL - summary.probabilities.sum()
+    return min(len(held) + int(np.ceil(lacking / summary.floor)), node_count)
+
+
+def _padded(site: Site, evidence: Evidence, nodes: Indices, wanted: int) -> Indices:
+    """Nodes that no history had as source are equally likely; SSDH's candidates go first."""
+    candidates = score_candidates(site, evidence).ranking.nodes[:wanted]
+    listed = dict.fromkeys([*nodes.tolist(), *candidates.tolist(), *range(wanted)])
+    return np.array(list(listed)[:wanted], dtype=np.int32)

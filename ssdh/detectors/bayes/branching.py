@@ -1,0 +1,150 @@
+"""The outbreak as a branching process, in which no two lines of infection ever meet.
+
+That is false in a tight group, but it makes the chance of silence a product of table entries. The
+tables only guide the sampling: `histories` corrects each sample to the true model.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssdh.arrays import Floats
+from ssdh.compiled import kernel, lean_kernel
+from ssdh.detectors.bayes.model import NEVER, Claim, Scene
+
+# How readily a chain is tried through a node at another step than the one it reports.
+_MISTIMED = 1e-3
+# Lines that meet are quieter than lines that do not, so the tables lean that way.
+_OVERLAP = 0.6
+# Floors that keep a giant group's products within the range of a float.
+_LEAST_GROUP, _LEAST_LINEAGE = 1e-40, 1e-120
+
+
+class Tables(NamedTuple):
+    """All by [step, node], but `group` by [step, group]."""
+
+    lineage: Floats
+    """The chance that no report comes of a node infected at this step."""
+    exposure: Floats
+    """The chance that no report comes of exposing it at this step."""
+    group: Floats
+    """The product of `exposure` over a group."""
+    choice: Floats
+    """Times `group`, the chance that a node chose that group, given that no report came of it."""
+    passable: Floats
+    """The factor for a node that is a link in a chain without having reported so."""
+
+
+class Messages(NamedTuple):
+    """The weight of all chains to one report that begin with the event at [step, index]."""
+
+    infected: Floats
+    chosen: Floats
+    spreading: Floats
+
+
+def new_tables(scene: Scene) -> tuple[Tables, Messages]:
+    steps, nodes = scene.unheard.shape
+    lineage, exposure, choice, infected, spreading = np.empty((5, steps, nodes))
+    group, chosen = np.empty((2, steps, len(scene.group_start) - 1))
+    passable = np.where(scene.reported_at < NEVER, _MISTIMED, scene.unheard)
+    return Tables(lineage, exposure, group, choice, passable), Messages(infected, chosen, spreading)
+
+
+@lean_kernel
+def fill_tables(
+    scene: Scene, tables: Tables, quiet_outside: Floats, rate: float, last: int
+) -> None:
+    """The tables for what was heard through step `last`."""
+    node_start, node_groups = scene.node_start, scene.node_groups
+    group_start, group_nodes = scene.group_start, scene.group_nodes
+    reported_at, named_at, groups_outside = scene.reported_at, scene.named_at, scene.groups_outside
+    node_count = len(reported_at)
+    for node in range(node_count):
+        tables.lineage[last, node] = 1.0
+    for step in range(last, 0, -1):
+        lineage, before, unheard = (
+            tables.lineage[step],
+            tables.lineage[step - 1],
+            scene.unheard[step],
+        )
+        exposure, quiet, choice = tables.exposure[step], tables.group[step], tables.choice[step]
+        for node in range(node_count):
+            if step > reported_at[node] or step >= named_at[node]:
+                exposure[node] = 1.0
+            elif step < reported_at[node] < NEVER:
+                exposure[node] = 1 - rate
+            elif step == reported_at[node] or named_at[node] <= last:
+                exposure[node] = 1 - rate / 2  # It may be infected already, or lose a tie.
+            else:
+                silent = lineage[node] + _OVERLAP * (np.sqrt(lineage[node]) - lineage[node])
+                exposure[node] = 1 - rate + rate * unheard[node] * silent
+        for group in range(len(quiet)):
+            product = 1.0
+            for slot in range(group_start[group], group_start[group + 1]):
+                product *= exposure[group_nodes[slot]]
+            quiet[group] = max(product, _LEAST_GROUP)
+        for node in range(node_count):
+            total = groups_outside[node] * quiet_outside[step] * exposure[node]
+            for slot in range(node_start[node], node_start[node + 1]):
+                total += quiet[node_groups[slot]]
+            choices = node_start[node + 1] - node_start[node] + groups_outside[node]
+            choice[node] = 1 / total if choices else 0.0
+            mean = total / (choices * exposure[node]) if choices else 1.0
+            before[node] = max(lineage[node] * mean, _LEAST_LINEAGE)
+
+
+@kernel
+def pass_messages(
+    scene: Scene,
+    tables: Tables,
+    messages: Messages,
+    claim: Claim,
+    favour: Floats,
+    rate: float,
+    earliest: int,
+) -> None:
+    """Fill `messages` from the claim's step back to step `earliest`.
+
+    `favour` leans toward some of the reporter's groups, in their order.
+    """
+    node_start, node_groups = scene.node_start, scene.node_groups
+    group_start, group_nodes = scene.group_start, scene.group_nodes
+    node_count = len(scene.reported_at)
+    onward = np.zeros(node_count)
+    for step in range(claim.step, earliest - 1, -1):
+        infected, chosen = messages.infected[step], messages.chosen[step]
+        spreading, quiet, choice = messages.spreading[step], tables.group[step], tables.choice[step]
+        lineage, exposure, passable = (
+            tables.lineage[step],
+            tables.exposure[step],
+            tables.passable[step],
+        )
+        infected[:] = 0
+        chosen[:] = 0
+        spreading[:] = 0
+        if step == claim.step:
+            infected[claim.node] = rate * lineage[claim.node] / exposure[claim.node]
+            first = node_start[claim.node]
+            for place in range(len(favour)):
+                chosen[node_groups[first + place]] = infected[claim.node] * favour[place]
+        else:
+            for node in range(node_count):
+                if onward[node] > 0:
+                    weight = onward[node] * rate * lineage[node] * passable[node] / exposure[node]
+                    infected[node] = weight
+                    for slot in range(node_start[node], node_start[node + 1]):
+                        chosen[node_groups[slot]] += weight
+        for group in range(len(chosen)):
+            weight, silent = chosen[group], quiet[group]
+            if weight > 0:
+                for slot in range(group_start[group], group_start[group + 1]):
+                    node = group_nodes[slot]
+                    spreading[node] += silent * max(weight - infected[node], 0.0)
+        if step == claim.step:
+            for node in range(node_count):
+                spreading[node] *= claim.if_named if node == claim.infector else claim.if_other
+        spreading[claim.node] = 0
+        for node in range(node_count):
+            spreading[node] *= choice[node]
+            onward[node] += spreading[node]

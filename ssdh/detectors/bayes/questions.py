@@ -1,0 +1,66 @@
+"""Whose answer to "when were you infected, and by whom?" would tell most about the source."""
+
+from collections.abc import Container
+
+import numpy as np
+
+from ssdh.arrays import Floats, Integers
+from ssdh.detectors.bayes.posterior import Posterior
+from ssdh.detectors.bayes.trees import NODE, PARENT
+
+NEAR_CERTAIN = 0.98
+MOST_SUGGESTED = 3
+_MOST_WEIGHED = 12
+_SOURCES_TOLD_APART = 256
+
+
+def choose_questions(posterior: Posterior, answered: Container[int]) -> tuple[int, ...]:
+    """By the entropy expected to be left. `answered` and the result are whole-hypergraph nodes.
+
+    A founder's answer names the source. A link in a chain names its infector, and any other
+    answer is counted as saying only that the node is neither.
+    """
+    if posterior.sources.max() >= NEAR_CERTAIN or len(posterior.weights) == 0:
+        return ()
+    node_count, whole = len(posterior.sources), posterior.region.nodes
+    founding = np.bincount(
+        posterior.founder_node, posterior.weights[posterior.founder_history], node_count
+    )
+    link_history, link_node, link_infector = _links(posterior)
+    promise = founding + 0.5 * np.bincount(link_node, posterior.weights[link_history], node_count)
+    likeliest = np.argsort(-promise, kind="stable")[: np.count_nonzero(promise)]
+    worth_weighing = [node for node in likeliest[:200].tolist() if whole[node] not in answered]
+
+    place = np.empty(node_count, dtype=np.int64)
+    place[np.argsort(-posterior.sources, kind="stable")] = np.arange(node_count)
+    source = np.minimum(place[posterior.founder_node], _SOURCES_TOLD_APART - 1)
+    left = {}
+    for node in worth_weighing[:_MOST_WEIGHED]:
+        answers = np.full(len(posterior.weights), -1)
+        answers[link_history[link_node == node]] = link_infector[link_node == node]
+        _, answers, counts = np.unique(answers, return_inverse=True, return_counts=True)
+        # An answer seen once would seem to settle everything, so those are pooled.
+        answers = np.where(counts[answers] > 1, answers + 1, 0)
+        answers[posterior.founder_history[posterior.founder_node == node]] = -1
+        answer = answers[posterior.founder_history]
+        open_ = answer >= 0
+        mass = posterior.founder_mass[open_]
+        joint = np.bincount(answer[open_] * _SOURCES_TOLD_APART + source[open_], mass)
+        left[node] = round(_entropy(joint) - _entropy(np.bincount(answer[open_], mass)), 9)
+    best = sorted(left, key=left.__getitem__)[:MOST_SUGGESTED]
+    return tuple(int(whole[node]) for node in best)
+
+
+def _links(posterior: Posterior) -> tuple[Integers, Integers, Integers]:
+    """(history, node, infector) of every infection in every tree."""
+    sizes = np.array([len(tree) for tree in posterior.trees])
+    rows = np.concatenate(posterior.trees).astype(np.int64)
+    history = np.repeat(np.arange(len(sizes)), sizes)
+    infector = rows[(np.cumsum(sizes) - sizes)[history] + rows[:, PARENT], NODE]
+    infected = rows[:, PARENT] >= 0
+    return history[infected], rows[infected, NODE], infector[infected]
+
+
+def _entropy(masses: Floats | Integers) -> float:
+    positive = masses[masses > 0]
+    return float(-(positive * np.log(positive)).sum())

@@ -1,0 +1,273 @@
+"""Samples of the tree of infections from the source to the reports, grown report by report."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssdh.arrays import Floats, Indices
+from ssdh.compiled import kernel, lean_kernel
+from ssdh.detectors.bayes.branching import Messages, Tables
+from ssdh.detectors.bayes.model import Claim, Scene
+
+# A row of a tree. PARENT is a row number; CLAIM is the number of the report that the row bears out.
+NODE, STEP, PARENT, GROUP, CLAIM = range(5)
+COLUMNS = 5
+NONE = -1
+
+
+class Forest(NamedTuple):
+    rows: Indices
+    """[tree, row, column]. Row 0 is the source; a tree with no rows believes no report."""
+    sizes: Indices
+    log_weights: Floats
+    families: Indices
+    """Equal for trees that resampling copied from one first draw."""
+
+
+@kernel
+def log_chances(scene: Scene, tables: Tables, forest: Forest, entry: Floats, rate: float) -> Floats:
+    """Each tree's chance by the tables, without the chances of the reports themselves."""
+    result = np.zeros(len(forest.sizes))
+    counted = np.full((forest.rows.shape[1], len(entry)), NONE)
+    for index in range(len(result)):
+        tree, product = forest.rows[index], 1.0
+        for row in range(forest.sizes[index]):
+            node, step, parent = tree[row, NODE], tree[row, STEP], tree[row, PARENT]
+            product *= tables.lineage[step, node]
+            if tree[row, CLAIM] == NONE:
+                product *= tables.passable[step, node]
+            if row == 0:
+                product *= scene.onset_prior[step] + entry[step] * scene.groups_outside[node]
+            else:
+                product *= rate / tables.exposure[step, node]
+                if counted[parent, step] != index:
+                    counted[parent, step] = index
+                    product *= tables.choice[step, tree[parent, NODE]]
+                    product *= tables.group[step, tree[row, GROUP]]
+            if product < 1e-100:
+                result[index] += np.log(product)
+                product = 1.0
+        result[index] += np.log(product)
+    return result
+
+
+@kernel
+def add_claim(
+    scene: Scene,
+    tables: Tables,
+    messages: Messages,
+    forest: Forest,
+    claim: Claim,
+    number: int,
+    roots: Floats,
+    earliest: int,
+    rate: float,
+    rng: np.random.Generator,
+) -> None:
+    """Give each tree a chain to this report, or call the report false, and update its weight.
+
+    `roots[step, node]` is the weight of starting an empty tree there. `messages` reach back to
+    step `earliest`.
+    """
+    rows, sizes, log_weights, _ = forest
+    steps = claim.step + 1
+    options = np.zeros(rows.shape[1] * steps)
+    groups_chosen = np.empty(rows.shape[1] * steps, dtype=np.int32)
+    in_tree = np.full(len(scene.reported_at), NONE, dtype=np.int32)
+    scratch = np.empty(max(len(in_tree), messages.chosen.shape[1], steps))
+    root_total, root_ladder, root_boost = _root_ladder(roots)
+    for index in range(len(sizes)):
+        tree, size = rows[index], sizes[index]
+        for row in range(size):
+            in_tree[tree[row, NODE]] = index
+        if in_tree[claim.node] == index:
+            total = 0.0
+        elif size == 0:
+            total = root_total
+        else:
+            total = _list_options(messages, claim, tree, size, earliest, options, groups_chosen)
+        # Doubt is tried more often than it deserves, so that it is there if later reports agree.
+        doubt = np.sqrt(claim.if_false) / (np.sqrt(claim.if_false) + np.sqrt(total))
+        if rng.random() < doubt:
+            log_weights[index] += np.log(claim.if_false / doubt)
+            continue
+
+        weight = total / (1 - doubt)
+        if size == 0:
+            # One draw from each slice of the ladder covers the possible sources evenly.
+            draw = (index * 0.6180339887498949 + 0.5 / len(sizes)) % 1
+            step, node = divmod(_rung(root_ladder, draw * root_ladder[-1]), roots.shape[1])
+            weight *= root_boost[step]
+            _write_row(tree, 0, node, step, NONE, NONE)
+            in_tree[node], size = index, 1
+            if node != claim.node:
+                for later in range(steps):
+                    options[later] = messages.spreading[later, node] if later > step else 0.0
+                    groups_chosen[later] = NONE
+                total = options[:steps].sum()
+        if in_tree[claim.node] != index:
+            option = _pick(options, size * steps, total * rng.random())
+            factor, size = _grow_chain(
+                scene, tables, messages, claim, tree, size, option // steps, option % steps,
+                groups_chosen[option], in_tree, index, scratch, rate, rng,
+            )  # fmt: skip
+            weight *= factor / options[option]
+        if weight > 0:
+            tree[size - 1, CLAIM], sizes[index] = number, size
+        log_weights[index] += np.log(weight)
+
+
+@kernel
+def _root_ladder(roots: Floats) -> tuple[float, Floats, Floats]:
+    """Running sums to draw a root by, favouring unlikely onsets, and the weights that undo that."""
+    steps, nodes = roots.shape
+    ladder, boost = np.empty(steps * nodes), np.empty(steps)
+    total = height = 0.0
+    for step in range(steps):
+        mass = roots[step].sum()
+        total += mass
+        boost[step] = np.sqrt(mass)
+        for node in range(nodes):
+            height += roots[step, node] / boost[step] if mass > 0 else 0.0
+            ladder[step * nodes + node] = height
+    for step in range(steps):
+        boost[step] *= height / total
+    return total, ladder, boost
+
+
+@lean_kernel
+def _list_options(
+    messages: Messages,
+    claim: Claim,
+    tree: Indices,
+    size: int,
+    earliest: int,
+    options: Floats,
+    groups_chosen: Indices,
+) -> float:
+    """The weight of branching off each row at each step; returns their sum."""
+    steps = claim.step + 1
+    named = NONE
+    for row in range(size):
+        node = tree[row, NODE]
+        first = max(tree[row, STEP] + 1, earliest)
+        named = row if node == claim.infector else named
+        for step in range(steps):
+            options[row * steps + step] = messages.spreading[step, node] if step >= first else 0.0
+            groups_chosen[row * steps + step] = NONE
+    # A node chooses one group a step, so where it has infected someone the group is settled.
+    for row in range(1, size):
+        parent, step, group = tree[row, PARENT], tree[row, STEP], tree[row, GROUP]
+        if step < earliest:
+            continue
+        option, spreader = parent * steps + step, tree[parent, NODE]
+        if groups_chosen[option] == NONE:
+            groups_chosen[option] = group
+            options[option] = messages.chosen[step, group] - messages.infected[step, spreader]
+            if step == claim.step:
+                options[option] *= claim.if_named if spreader == claim.infector else claim.if_other
+        options[option] = max(options[option] - messages.infected[step, tree[row, NODE]], 0.0)
+    total = 0.0
+    # With the named infector in the tree, the longer chains would nearly all run into it again.
+    direct = named != NONE and options[named * steps + claim.step] > 0
+    for row in range(size):
+        for step in range(steps):
+            if direct and step < claim.step:
+                options[row * steps + step] *= claim.if_other / claim.if_named
+            total += options[row * steps + step]
+    return total
+
+
+@lean_kernel
+def _grow_chain(
+    scene: Scene,
+    tables: Tables,
+    messages: Messages,
+    claim: Claim,
+    tree: Indices,
+    size: int,
+    row: int,
+    step: int,
+    group: int,
+    in_tree: Indices,
+    stamp: int,
+    scratch: Floats,
+    rate: float,
+    rng: np.random.Generator,
+) -> tuple[float, int]:
+    """Walk from a row to the reporter. Returns chance over chance of drawing, and the new size."""
+    factor = 1.0
+    while size < len(tree):
+        node = tree[row, NODE]
+        infected, chosen, quiet = messages.infected[step], messages.chosen[step], tables.group[step]
+        if group == NONE:
+            first, count = (
+                scene.node_start[node],
+                scene.node_start[node + 1] - scene.node_start[node],
+            )
+            total = 0.0
+            for place in range(count):
+                group = scene.node_groups[first + place]
+                scratch[place] = quiet[group] * max(chosen[group] - infected[node], 0.0)
+                total += scratch[place]
+            if total <= 0:
+                break
+            place = _pick(scratch, count, total * rng.random())
+            group = scene.node_groups[first + place]
+            factor *= tables.choice[step, node] * quiet[group] * total / scratch[place]
+        if step == claim.step:
+            _write_row(tree, size, claim.node, step, row, group)
+            factor *= claim.if_named if node == claim.infector else claim.if_other
+            return factor * infected[claim.node], size + 1
+
+        first, count = (
+            scene.group_start[group],
+            scene.group_start[group + 1] - scene.group_start[group],
+        )
+        total = 0.0
+        for place in range(count):
+            member = scene.group_nodes[first + place]
+            scratch[place] = 0.0 if in_tree[member] == stamp else infected[member]
+            total += scratch[place]
+        if total <= 0:
+            break
+        child = scene.group_nodes[first + _pick(scratch, count, total * rng.random())]
+        _write_row(tree, size, child, step, row, group)
+        in_tree[child], row, size = stamp, size, size + 1
+
+        count, onward = claim.step - step, 0.0
+        for place in range(count):
+            scratch[place] = messages.spreading[step + 1 + place, child]
+            onward += scratch[place]
+        place = _pick(scratch, count, onward * rng.random())
+        factor *= total / scratch[place]
+        step, group = step + 1 + place, NONE
+    return 0.0, size
+
+
+@lean_kernel
+def _write_row(tree: Indices, row: int, node: int, step: int, parent: int, group: int) -> None:
+    tree[row, NODE], tree[row, STEP], tree[row, PARENT] = node, step, parent
+    tree[row, GROUP], tree[row, CLAIM] = group, NONE
+
+
+@lean_kernel
+def _pick(weights: Floats, count: int, draw: float) -> int:
+    """The place that a draw below the weights' sum falls in; never one of no weight."""
+    picked = 0
+    for place in range(count):
+        if weights[place] > 0:
+            picked = place
+            draw -= weights[place]
+            if draw < 0:
+                break
+    return picked
+
+
+@lean_kernel
+def _rung(ladder: Floats, draw: float) -> int:
+    low, high = 0, len(ladder) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if ladder[middle] > draw else (middle + 1, high)
+    return low
