@@ -29,7 +29,7 @@ from tests.support.load import Pump, as_sent
 from tests.support.mosquitto import Mosquitto
 from tests.support.places import ROOT, reference
 
-LATENCY_REPORTS = 1_000
+LATENCY_REPORTS = 3_000
 STORED_OUTBREAKS, STORED_REPORTS = 4_000, 250
 
 

@@ -60,7 +60,7 @@ async def demonstrate(*, once: bool, pace: float, seed: int, listen: str) -> Non
 
 
 def _configure(folder: Path, people: Hypergraph, listen: str) -> Config:
-    groups = folder / "town.txt"
+    groups = folder / "town.hif.json"  # A format that keeps the groups' names.
     write_hypergraph(people, groups)
     with socket.create_server(("127.0.0.1", 0)) as probe:
         free_port = probe.getsockname()[1]

@@ -1,5 +1,6 @@
 """config.toml: its keys, and the one loader that `run`, a reload and `check-config` share."""
 
+import re
 import tomllib
 from datetime import timedelta
 from pathlib import Path
@@ -29,6 +30,11 @@ from ssdh.times import parse_duration
 from ssdh.topics import Topics
 from ssdh_daemon.reading import flags_as_keys
 
+_SLIPS = {
+    "\u00a0": "the line has a no-break space, which must be an ordinary one",
+    "\u201c": "the line has curly quotes, which must be straight ones",
+    "\\": "write a path with / or in single quotes",
+}
 _LOOPBACK = ("127.0.0.1", "localhost")
 
 
@@ -260,7 +266,7 @@ def load_config(path: Path) -> Config:
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not TOML: {error}", "not_toml") from None
+        raise InputError(f"{path}: not TOML: {error}{_likely_slip(text, error)}", "not_toml") from None
     overrides = _overrides()
     for place, values in ((path, tables), ("the SSDH_ environment variables", overrides)):
         try:
@@ -276,6 +282,13 @@ def load_config(path: Path) -> Config:
         origin = f"SSDH_{table}__{key[0]}".upper() if overridden else path
         raise first_problem(error).at(origin) from None
     return _with_paths_from(path.absolute().parent, config)
+
+
+def _likely_slip(text: str, error: Exception) -> str:
+    """What pasted text and Windows paths bring, which TOML's own message does not name."""
+    place = re.search(r"at line ([0-9]+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    return next((f"; {advice}" for mark, advice in _SLIPS.items() if mark in line), "")
 
 
 def _overrides() -> dict[str, Any]:

@@ -97,6 +97,7 @@ class Connection:
     def publish(self, topic: str, payload: str, *, retain: bool) -> None:
         self._unconfirmed += 1
         self._paho.publish(topic, payload, 1, retain)
+        self._write()
 
     async def wait_until_lost(self) -> str:
         return await asyncio.shield(self._lost)
@@ -147,6 +148,8 @@ class Connection:
                 return
 
     def _write(self) -> None:
+        if not self._paho.want_write():
+            return
         self._guarded(self._paho.loop_write)
         if self._paho.want_write() and (stream := self._paho.socket()) is not None:
             self._loop.add_writer(stream.fileno(), self._write)

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from itertools import chain
 from typing import NamedTuple
 
 from ssdh import Estimate
@@ -36,6 +37,7 @@ class Detection:
     def __init__(self, state: State, inbox: Inbox, outbox: Outbox, metrics: Metrics) -> None:
         self._state, self._inbox, self._outbox, self._metrics = state, inbox, outbox, metrics
         self._waiting: dict[str, float] = {}
+        self._urgent: dict[str, None] = {}
         self._running: set[str] = set()
         self._slow: set[str] = set()
         self._idle_workers: list[Worker] = []
@@ -45,8 +47,14 @@ class Detection:
     def idle(self) -> bool:
         return not (self._waiting or self._running)
 
-    def request(self, outbreak: Outbreak, since: float) -> None:
-        """`since` is when the cause arrived, on the monotonic clock."""
+    def request(self, outbreak: Outbreak, since: float, *, urgent: bool) -> None:
+        """`since` is when the cause arrived, on the monotonic clock.
+
+        An outbreak's own news is urgent. It goes ahead of what touches every outbreak at once: a
+        start, a reload, or a sensor that goes down.
+        """
+        if urgent:
+            self._urgent[outbreak.name] = None
         outbreak.settled = False
         self._waiting.setdefault(outbreak.name, since)
         self._wake.set()
@@ -58,6 +66,7 @@ class Detection:
             async with asyncio.TaskGroup() as turns:
                 while True:
                     name = await self._next()
+                    self._urgent.pop(name, None)
                     turn = turns.create_task(self._turn(name, self._waiting.pop(name)))
                     await asyncio.wait([turn], timeout=_SLOW_SECONDS)
                     if turn.done() and self._inbox.backlogged:
@@ -70,7 +79,7 @@ class Detection:
         while True:
             if self._idle_workers:
                 last_lane = len(self._idle_workers) == 1
-                for name in self._waiting:
+                for name in chain(self._urgent, self._waiting):
                     if name not in self._running and not (last_lane and name in self._slow):
                         return name
             self._wake.clear()

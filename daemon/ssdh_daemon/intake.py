@@ -13,6 +13,8 @@ from ssdh_daemon.lifecycle import Lifecycle
 from ssdh_daemon.logs import log
 from ssdh_daemon.reading import with_keys
 
+_MOST_REJECTIONS_KEPT = 1_000
+
 
 def take(lifecycle: Lifecycle, prefixes: Sequence[Topics], deliveries: Iterable[Delivery]) -> None:
     """`prefixes` has the former one too, under which the broker may still have a queue."""
@@ -30,9 +32,12 @@ def _route(prefixes: Sequence[Topics], topic: str) -> tuple[str, Topics]:
 
 
 def _reject(lifecycle: Lifecycle, delivery: Delivery, error: InputError, kind: str) -> None:
-    # A traceback would keep the whole batch alive for as long as the error is.
-    lifecycle.outcome.rejected.append((delivery, error.with_traceback(None)))
-    lifecycle.outcome.reports["rejected"] += kind == "reports"
+    outcome = lifecycle.outcome
+    outcome.reasons[error.code] += 1
+    outcome.reports["rejected"] += kind == "reports"
+    if len(outcome.rejected) < _MOST_REJECTIONS_KEPT:
+        # A traceback would keep the whole batch alive for as long as the error is.
+        outcome.rejected.append((delivery, error.with_traceback(None)))
 
 
 def _attempt(
@@ -52,9 +57,9 @@ def _attempt(
 
 
 def _take_reports(lifecycle: Lifecycle, topics: Topics, delivery: Delivery) -> None:
-    sensor = topics.id_in(delivery.topic)
-    reports = reports_from_payload(sensor, delivery.payload, lifecycle.date_order)
-    if len(reports) > (most := lifecycle.limits.reports_per_message):
+    sensor, date_order = topics.id_in(delivery.topic), lifecycle.config.network.date_order
+    reports = reports_from_payload(sensor, delivery.payload, date_order)
+    if len(reports) > (most := lifecycle.config.limits.reports_per_message):
         raise InputError(
             f"a list of {len(reports):,} reports is over the limit of {most:,} "
             "(limits.reports_per_message)",

@@ -178,6 +178,9 @@ class Journal:
             return "full"
         return "retracted" if retracted else "duplicate"
 
+    def count_late(self, number: int) -> int:
+        return int(self._value("SELECT count(*) FROM reports WHERE outbreak = ? AND late", number))
+
     def set_retracted(self, number: int, sensor: str, time: Time | None, retracted: bool) -> int:
         """How many reports the sensor has there, at that time or at any."""
         query = """UPDATE reports SET retracted = ?

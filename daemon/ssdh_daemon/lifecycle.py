@@ -28,7 +28,7 @@ from ssdh.clock import Clock
 from ssdh.errors import quoted
 from ssdh.messages import Control, Heartbeat
 from ssdh.times import Time
-from ssdh_daemon.config import Limits
+from ssdh_daemon.config import Config
 from ssdh_daemon.delivery import Delivery
 from ssdh_daemon.journal import Entry, Journal, SensorStatus
 from ssdh_daemon.outbreak import Outbreak, Unfit
@@ -50,25 +50,22 @@ class Outcome:
     messages: Counter[str] = field(default_factory=Counter)
     reports: Counter[str] = field(default_factory=Counter)
     qos0_reports: int = 0
+    reasons: Counter[str] = field(default_factory=Counter)
+    """Of all rejections; `rejected` has only the first of a flood."""
     rejected: list[tuple[Delivery, InputError]] = field(default_factory=list)
+    first_late: list[str] = field(default_factory=list)
+    """Closed outbreaks that have had their first late report."""
 
 
 class Lifecycle:
     """One transaction's changes. A method that raises InputError has changed nothing."""
 
-    def __init__(
-        self,
-        journal: Journal,
-        locator: Locator,
-        limits: Limits,
-        now: float,
-        date_order: str | None = None,
-    ) -> None:
-        self.journal, self.locator, self.limits, self.now = journal, locator, limits, now
-        self.date_order = date_order
+    def __init__(self, journal: Journal, locator: Locator, config: Config, now: float) -> None:
+        self.journal, self.locator, self.config, self.now = journal, locator, config, now
         self.outcome = Outcome()
         self._entries: dict[str, Entry | None] = {}
         self._to_load: dict[str, None] = {}
+        self._had_late: set[str] = set()
 
     def finish(self) -> Outcome:
         for name in self._to_load:
@@ -98,7 +95,7 @@ class Lifecycle:
     def report(self, report: Report) -> None:
         report = self.locator.check(report)
         entry = self._entry(report.outbreak) or self._open(report.outbreak, report.sensor)
-        most = self.limits.reports_per_node
+        most = self.config.limits.reports_per_node
         result = self.journal.add_report(entry, report, self.now, most)
         if result == "full":
             raise InputError(
@@ -110,6 +107,10 @@ class Lifecycle:
             self.outcome.reports[result] += 1
         elif entry.closed:
             self.outcome.reports["late"] += 1
+            if report.outbreak not in self._had_late:
+                self._had_late.add(report.outbreak)
+                if self.journal.count_late(entry.number) == 1:
+                    self.outcome.first_late.append(report.outbreak)
         else:
             self.outcome.reports["accepted"] += 1
             self.outcome.added[report.outbreak].append(report)
@@ -184,7 +185,7 @@ class Lifecycle:
         return self.journal.add_outbreak(name, opened_by, self.now)
 
     def _check_room(self, node: str | None) -> None:
-        limits = self.limits
+        limits = self.config.limits
         if self.journal.count_open() >= limits.open_outbreaks:
             limit = f"{limits.open_outbreaks:,} open outbreaks (limits.open_outbreaks)"
         elif node and self.journal.count_opened_by(node) >= limits.outbreaks_per_node:

@@ -42,7 +42,7 @@ class Metrics:
         self._reports = counter("reports", "Reports, by what became of them.", "outcome", _OUTCOMES)
         self._qos0 = counter("qos0_reports", "Reports sent at QoS 0, which can be lost unseen.")
         self._events = counter("lifecycle_events", "Changes to outbreaks.", "action", _ACTIONS)
-        self.rejections = counter("rejections", "Rejected reports and other messages.", "reason")
+        self._rejections = counter("rejections", "Rejected reports and other messages.", "reason")
         self.rejections_unpublished = counter(
             "rejections_unpublished", "Rejections past the rate limit: counted and no more."
         )
@@ -64,6 +64,7 @@ class Metrics:
         for counter, counts in (
             (self._messages, outcome.messages),
             (self._reports, outcome.reports),
+            (self._rejections, outcome.reasons),
         ):
             for label, count in counts.items():
                 counter.labels(label).inc(count)

@@ -123,9 +123,7 @@ class Recorder:
         state, backoff = self._state, Backoff(_LONGEST_RETRY_SECONDS)
 
         def attempt() -> tuple[_Value, Outcome]:
-            lifecycle = Lifecycle(
-                self._journal, locator, config.limits, time.time(), config.network.date_order
-            )
+            lifecycle = Lifecycle(self._journal, locator, config, time.time())
             with self._journal.transaction():
                 value = change(lifecycle)
                 if state.journal_problem:
@@ -152,11 +150,14 @@ class Recorder:
 
     def _follow(self, outcome: Outcome, since: float) -> None:
         changed = self._state.apply(outcome, time.time())
+        addressed = outcome.added.keys() | {name for _, name in outcome.events}
         for outbreak in changed:
-            self._detection.request(outbreak, since)
+            self._detection.request(outbreak, since, urgent=outbreak.name in addressed)
         self._metrics.count(outcome)
-        for delivery, error in outcome.rejected:
-            self._rejections.tell(delivery, error)
+        if outcome.rejected:
+            self._rejections.tell(outcome)
+        for name in outcome.first_late:
+            log.warning("a closed outbreak has late reports; reopen it to use them", outbreak=name)
         for action, name in outcome.events:
             live = self._state.live(name)
             log.info("outbreak changed", action=action, number=live and live.number, outbreak=name)

@@ -5,6 +5,7 @@ import time
 from ssdh import InputError
 from ssdh.messages import Rejection
 from ssdh_daemon.delivery import Delivery
+from ssdh_daemon.lifecycle import Outcome
 from ssdh_daemon.logs import log
 from ssdh_daemon.metrics import Metrics
 from ssdh_daemon.outbox import Outbox
@@ -20,12 +21,14 @@ class Rejections:
         self._allowance = float("inf")
         self._last = time.monotonic()
 
-    def tell(self, delivery: Delivery, error: InputError) -> None:
-        """Always counted; published, logged and listed within the rate."""
-        self._metrics.rejections.labels(error.code).inc()
-        if not self._allowed():
-            self._metrics.rejections_unpublished.inc()
-            return
+    def tell(self, outcome: Outcome) -> None:
+        """Publish, log and list those that the rate allows."""
+        told = outcome.rejected[: self._spend(len(outcome.rejected))]
+        self._metrics.rejections_unpublished.inc(outcome.reasons.total() - len(told))
+        for delivery, error in told:
+            self._tell_one(delivery, error)
+
+    def _tell_one(self, delivery: Delivery, error: InputError) -> None:
         rejection = Rejection(
             reason=error.code,
             # JSON can smuggle in half of a surrogate pair, which could not be sent on.
@@ -37,11 +40,9 @@ class Rejections:
         self._outbox.reject(rejection)
         log.warning("rejected", reason=error.code, topic=rejection.topic, detail=rejection.message)
 
-    def _allowed(self) -> bool:
+    def _spend(self, wanted: int) -> int:
         rate, now = self._state.config.limits.rejections_per_second, time.monotonic()
-        earned = self._allowance + (now - self._last) * rate
-        self._allowance, self._last = min(earned, max(1, rate * _BURST_SECONDS)), now
-        if self._allowance < 1:
-            return False
-        self._allowance -= 1
-        return True
+        allowance = min(self._allowance + (now - self._last) * rate, max(1, rate * _BURST_SECONDS))
+        granted = int(min(wanted, allowance))
+        self._allowance, self._last = allowance - granted, now
+        return granted

@@ -61,6 +61,23 @@ def test_outbreaks_known_to_be_slow_leave_a_lane_free(held, start, client, monke
         client.estimate(name, reports=2)
 
 
+def test_a_report_goes_ahead_of_what_a_sensor_going_down_asks_for(held, start, client):
+    daemon = start()
+    names = [f"huge-{number}" for number in range(10)]
+    held.set()
+    for name in names:
+        client.report("ana", 2, outbreak=name)
+        client.estimate(name)
+    held.clear()
+    held.begun.clear()
+    client.publish("ssdh/sensors/wim", {"state": "offline"})
+    client.report("kira", 2, outbreak=names[-1])
+    daemon.wait_for_metric("reports_total", 11, outcome="accepted")
+    held.set()
+    wait_until(lambda: len(held.begun) == 10)
+    assert held.begun.index((names[-1], 2)) < 6
+
+
 def test_stopping_does_not_wait_for_an_endless_estimate(held, start, client, monkeypatch):
     monkeypatch.setattr("ssdh_daemon.daemon._DRAIN_SECONDS", 0.1)
     daemon = start()

@@ -146,7 +146,7 @@ def test_the_status_is_online_again_after_a_broker_restart(start, mosquitto, how
 
 def test_a_payload_that_is_not_utf8_is_only_rejected(start, client):
     start()
-    client.publish("ssdh/reports/ana", b'{"infector": "\xc3\x28\xff"}')
+    client.publish("ssdh/reports/ana", b'{"infector": "\xc3\xa9 \x81\xff"}')
     assert "\N{REPLACEMENT CHARACTER}" in client.rejection("not_utf8")["payload"]
     client.report("ana", 1, "ben")
     client.estimate(source="ben")

@@ -33,7 +33,9 @@ def wait_until_final(daemon):
     wait_until(lambda: not state.open and not state.closing, "memory to be freed")
 
 
-def test_closing_keeps_the_estimate_and_late_reports_and_reopening_counts_them(start, client):
+def test_closing_keeps_the_estimate_and_late_reports_and_reopening_counts_them(
+    start, client, capsys
+):
     daemon = start()
     client.report("ana", 3, "dev")
     final = client.estimate(reports=1)
@@ -44,6 +46,7 @@ def test_closing_keeps_the_estimate_and_late_reports_and_reopening_counts_them(s
 
     client.report("kira", 2, "leo")
     daemon.wait_for_metric("reports_total", 1, outcome="late")
+    assert "has late reports" in capsys.readouterr().err
     client.heard.clear()
     daemon.restart()
     wait_until(lambda: ("ssdh/estimates/default", final) in client.heard, "the final estimate")

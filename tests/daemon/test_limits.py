@@ -145,12 +145,12 @@ def test_each_limit_refuses_by_name(start, client):
 def test_a_flood_of_rejections_is_counted_in_full_and_published_in_part(start, client, mosquitto):
     daemon = start(limits={"rejections_per_second": 0.001})
     with Pump(mosquitto.port) as pump:
-        pump.send([("ssdh/reports/ana", "{")] * 500)
+        pump.send([("ssdh/reports/ana", json.dumps([1] * 100))] * 50)
     client.report("ana", 1, "ben")
     client.estimate()
     assert len(client.rejections) == len(daemon.daemon.state.rejections) == 1
-    assert daemon.metric("rejections_total") == 500
-    assert daemon.metric("rejections_unpublished_total") == 499
+    assert daemon.metric("rejections_total") == 5000
+    assert daemon.metric("rejections_unpublished_total") == 4999
 
 
 @pytest.mark.parametrize(
