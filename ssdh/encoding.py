@@ -16,7 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
+_SMALL_ALPHABETS = [*(f"cp{page}" for page in range(1250, 1259)), "cp874", "mac_roman"]
+# Almost any bytes are valid in the East Asian code pages, but not in the standards they extend.
+_PAGE_EXTENDING = {"shift_jis": "cp932", "gb2312": "gb18030", "euc_kr": "cp949", "big5": "cp950"}
 _HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
 # Western text has few accents in a row, and no sign or capital inside a word.
 _NOT_WESTERN = re.compile(
@@ -125,5 +127,7 @@ def _is_western(sample: bytes) -> bool:
 def _likeliest_code_page(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "mac_roman"]).best()
-    return best.encoding if best else None
+    for pages in ([*_SMALL_ALPHABETS, *_PAGE_EXTENDING], list(_PAGE_EXTENDING.values())):
+        if best := from_bytes(sample, cp_isolation=pages).best():
+            return _PAGE_EXTENDING.get(best.encoding, best.encoding)
+    return None

@@ -68,7 +68,7 @@ def reports_from_payload(
 def _report_on_topic(sensor: str, record: object, date_order: str | None) -> Report:
     fields = report_fields(record, sensor_is_known=True)
     claimed = fields.get("sensor", sensor)
-    if claimed != sensor and not _is_same_id(clean_id(claimed), sensor):
+    if claimed != sensor and not _is_same_id(claimed, sensor):
         raise InputError(
             f"the payload names the sensor {quoted(claimed)}, but the topic {quoted(sensor)}",
             "sensor_mismatch",
@@ -77,5 +77,9 @@ def _report_on_topic(sensor: str, record: object, date_order: str | None) -> Rep
     return report_from_fields(fields, date_order)
 
 
-def _is_same_id(claimed: str, sensor: str) -> bool:
-    return sensor in (claimed, whole_number_in(claimed))
+def _is_same_id(claimed: object, sensor: str) -> bool:
+    try:
+        text = clean_id(claimed)
+    except InputError as error:
+        raise error.at("sensor") from None
+    return sensor in (text, whole_number_in(text))

@@ -1,6 +1,7 @@
 """A time is a step number or a timestamp: reading one, and reading a length of time."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from numbers import Real
@@ -18,6 +19,8 @@ _LEAST_UNIX_MILLISECONDS = 1e11
 _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]*|,0{1,2})?([eE][+-]?[0-9]+)?")
 # How a spreadsheet saves a long number, with its last digits lost.
 _ROUNDED_NUMBER = re.compile(r"[0-9][.,][0-9]{1,5}E\+(09|1[0-9])")
+# One point or comma, as in 1.200, may as well begin a fraction.
+_GROUPED_DIGITS = re.compile(r"[0-9]{1,3}(?:(?:[,.'][0-9]{3}){2,}|(?: [0-9]{3})+)")
 _LONGEST_TIME = 64
 _DURATION = re.compile(r"([0-9]+(?:\.[0-9]+)?) *(ms|s|m|h|d|w)?")
 _UNIT_SECONDS = {"ms": 0.001, None: 1, "s": 1, "m": 60, "h": 3_600, "d": 86_400, "w": 604_800}
@@ -45,6 +48,9 @@ def parse_time_text(text: str, date_order: str | None = None) -> Time:
     text = text.strip()
     if len(text) > _LONGEST_TIME:
         raise _no_time(text)
+    text = unicodedata.normalize("NFKC", text)
+    if _GROUPED_DIGITS.fullmatch(text):
+        text = "".join(filter(str.isdigit, text))
     if _ROUNDED_NUMBER.fullmatch(text):
         raise InputError(
             f"{quoted(text)} has lost its last digits to a spreadsheet; "

@@ -14,12 +14,10 @@ from ssdh.formats.grids import Grid
 from ssdh.formats.source import Source
 from ssdh.formats.text import cell_text
 from ssdh.hypergraph import Hypergraph
-from ssdh.ids import clean_id, id_order, name_key, whole_number_in
+from ssdh.ids import clean_id, id_order, whole_number_in
 
 BLANK = -1
 _FRACTION = re.compile(r"-?[0-9]+[.,][0-9]*[1-9]")
-_BETWEEN_DIGITS = re.compile(r"(?<=[0-9])[\W_]+(?=[0-9])|^-(?=[0-9])")
-_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 
 
 class Cells:
@@ -55,7 +53,7 @@ def _id_in(cell: str, source: Source, grid: Grid) -> str:
     try:
         return clean_id(text)
     except InputError as error:
-        raise error.at(grid.place_of(lambda row: any(cell in other for other in row))) from None
+        raise error.at(grid.place_of_cell(cell)) from None
 
 
 def _without_decimal_points(ids: list[str], source: Source) -> list[str]:
@@ -66,27 +64,6 @@ def _without_decimal_points(ids: list[str], source: Source) -> list[str]:
         return ids
     source.note("ids with a spreadsheet's decimal point are read as whole numbers, 17.0 as 17")
     return [whole.get(node, node) for node in ids]
-
-
-def note_lookalikes(source: Source, names: Iterable[str], kind: str) -> None:
-    """Typing makes two of one: `Ann Lee` and `ann  lee`. They may also be two, so they stay."""
-    first_with: dict[str, str] = {}
-    for name in names:
-        if not name.isdigit() and (other := first_with.setdefault(_look(name), name)) != name:
-            source.note(
-                f"some {kind} differ only in letter case, spacing or punctuation, "
-                "and are kept apart",
-                f"{other!r} and {name!r}",
-            )
-            return
-
-
-def _look(name: str) -> str:
-    if name.isascii() and name.isalnum():
-        return name.lower()
-    # Between digits a mark matters: bed 1-12 is not bed 11-2.
-    parts = _BETWEEN_DIGITS.split(_COLOUR_CODE.sub("", name))
-    return "-".join(map(name_key, parts)) or name
 
 
 def distinct_group_names(hypergraph: Hypergraph) -> list[str]:

@@ -47,10 +47,13 @@ class Grid(ABC):
             rows.extend(row for _, row in islice(self.numbered(), ROWS_SEARCHED))
         return rows
 
-    def place_of(self, wanted: Callable[[Row], object], skip: int = 0) -> str:
+    def place_of(self, wanted: Callable[[Row], object]) -> str:
         """Where the first such row is. Counting lines only for an error keeps reading fast."""
-        numbers = (number for number, row in islice(self.numbered(), skip, None) if wanted(row))
-        return f"{self.unit} {next(numbers, 1)}"
+        numbers = (number for number, row in self.numbered() if wanted(row))
+        return next((f"{self.unit} {number}" for number in numbers), f"some {self.unit}")
+
+    def place_of_cell(self, text: str) -> str:
+        return self.place_of(lambda row: any(text in cell for cell in row))
 
 
 class TextGrid(Grid):

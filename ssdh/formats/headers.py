@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ssdh.errors import InputError, quoted
-from ssdh.formats.grids import Grid, Row, TextGrid, column_named, filled, is_comment
+from ssdh.formats.grids import COMMENT_MARKS, Grid, Row, TextGrid, column_named, filled, is_comment
 from ssdh.formats.options import ANY_SEPARATOR, ReadOptions
 from ssdh.ids import name_key
 
@@ -34,6 +34,7 @@ _GROUP_HEADINGS = [
     for words in (_GROUP_WORDS, _PLACE_WORDS)
     for ending in (_ID, "", _NAME, "s")
 ]
+_UNMISTAKABLE_HEADINGS = _NODE_HEADINGS + _GROUP_HEADINGS[:4]
 _LIST_HEADING = _NODE_HEADINGS[3]
 _PLACE_HEADING = re.compile(f"({_GROUP_WORDS}|{_PLACE_WORDS})(?:{_ID}|{_NAME}|s)?")
 _NUMBERED_HEADING = re.compile(f"({_PERSON_WORDS}|id|name|v|x|col|column)(?:[0-9]+|[a-d])")
@@ -86,7 +87,7 @@ def _layout_under(row: Row, skip: int, options: ReadOptions) -> Layout | None:
     if any(column_named(column, row) is None for column in given):
         return None
     by_name = any(not column.isdecimal() for column in given)
-    if given and not by_name and not (_best(_NODE_HEADINGS + _GROUP_HEADINGS, keys)):
+    if given and not by_name and not _best(_UNMISTAKABLE_HEADINGS, keys):
         return None
     if not options.node_column and (several := _member_columns(keys)):
         return Layout(skip, row, several, groups)
@@ -129,14 +130,18 @@ def _heads(layout: Layout, head: list[Row], grid: Grid, options: ReadOptions) ->
     below = [other for other in head[layout.skip :] if filled(other) and not is_comment(other)]
     below = [other for other in below if other != row]
     used = {row[column].strip() for column in layout.nodes + layout.groups}
-    if options.names_columns or options.format == "table":
-        return not is_comment(row) or len(filled(row)) == len(used)
+    spaced = _is_spaced(grid)
+    if spaced and filled(row)[0].startswith(COMMENT_MARKS):
+        return False
     if is_comment(row) and (len(filled(row)) != len(used) or not _all_as_wide(below, row)):
         return False
-    if not all(map(str.isdigit, used)) and any(used.intersection(filled(r)) for r in below):
+    if options.names_columns or options.format == "table":
+        return True
+    recurs = not "".join(used).isdigit() and any(used.intersection(filled(r)) for r in below)
+    if recurs and (spaced or any(len(filled(other)) > len(row) for other in below)):
         return False
-    if _is_spaced(grid) and not layout.lists_members and not _all_as_wide(below, row):
-        return False
+    if spaced and not _all_as_wide(below, row):
+        return layout.lists_members and len(filled(row)) == 2
     if len(layout.nodes) > 1:
         # Ids such as v1 and v2 look like headings, so these must come first and span every row.
         above = [other for other in head[: layout.skip - 1] if len(filled(other)) > 1]
@@ -174,13 +179,12 @@ def _check_one_reading(layout: Layout, options: ReadOptions) -> None:
 def layout_by_position(grid: Grid, options: ReadOptions) -> Layout:
     """For a table with no header: the person and then the group, unless numbers say otherwise."""
     widest = max(grid.head(), key=len, default=[])
-    for column in (*options.node_column, *options.group_column):
-        if not column.isdecimal() or column_named(column, widest) is None:
-            first = next(filter(filled, grid.head()), [])
-            raise InputError(
-                f"no header has both a person's and a group's column as given ({quoted(column)}); "
-                f"the first row is {quoted(first)}; see --node-column and --group-column"
-            )
+    given = (*options.node_column, *options.group_column)
+    if any(not column.isdecimal() or column_named(column, widest) is None for column in given):
+        raise InputError(
+            f"no row has the columns {', '.join(map(quoted, given))} as a person's and a group's; "
+            f"compare {quoted(widest)} with --node-column and --group-column"
+        )
     nodes, groups = _given(options.node_column, widest), _given(options.group_column, widest)
     free = (place for place in range(len(widest)) if place not in nodes + groups)
     nodes = nodes or [next(free, 0)]

@@ -5,18 +5,17 @@ from typing import NamedTuple
 
 from ssdh.errors import InputError, quoted
 from ssdh.formats import headers, research
-from ssdh.formats.assembly import note_lookalikes
 from ssdh.formats.disk import FilePath, extension_of
 from ssdh.formats.grids import Grid, find_table
 from ssdh.formats.hif import hif_text, read_hif
 from ssdh.formats.json_files import json_values, looks_like_json
 from ssdh.formats.lines import grid_of_lines, lines_text, read_lines
+from ssdh.formats.odd_names import note_odd_names
 from ssdh.formats.options import AUTOMATIC, ReadOptions
 from ssdh.formats.source import Source, opened
 from ssdh.formats.tables import read_table, table_text
 from ssdh.formats.text import write_text
 from ssdh.hypergraph import Hypergraph
-from ssdh.ids import means_unknown
 
 WRITTEN_FORMATS = ("lines", "table", "hif")
 _FORMAT_BY_EXTENSION = {"json": "hif", "hif": "hif", "csv": "table", "tsv": "table"}
@@ -42,12 +41,7 @@ def examine_hypergraph(path: FilePath, options: ReadOptions = AUTOMATIC) -> Read
     with opened(path, options) as source:
         hypergraph, format, description = _read(source)
         source.text = ""
-        note_lookalikes(source, hypergraph.nodes, "ids")
-        for word in filter(means_unknown, hypergraph.nodes):
-            source.note(
-                f"{word!r} is read as a node's id, here and as an infector; "
-                f"if it stands for a missing value, use --missing {word}"
-            )
+        note_odd_names(source, hypergraph)
     encoding = "" if source.workbook else f", {source.encoding.upper()}"
     return Reading(hypergraph, format, description + encoding)
 

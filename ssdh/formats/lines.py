@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterable
+from itertools import dropwhile
 
 import numpy as np
 
@@ -26,7 +27,8 @@ from ssdh.ids import means_unknown
 
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:#|//|% |```|\"?sep=.\"? *$).*", re.MULTILINE)
 _COMMENT_AFTER = re.compile(r'("[^"\n]*")|[ \t]# .*')
-_QUOTED = re.compile(r'"[^"]*"')
+_QUOTED = re.compile(r'(?:"[^"]*")+')
+_BRACKETED_LINE = re.compile(r"\s*[(\[{][^\n()]*,[^\n()]*[)\]}],? *(?:\n|$)")
 _MORE_THAN_NUMBERS = re.compile(r"[^0-9 \t\n,;]")
 _DECIMAL_COMMA = re.compile(r",0+[;\t]")
 _INNER_TAB = re.compile(r"\t(?<![,;\n]\t)[ \t]*[^\s,;]")
@@ -41,6 +43,9 @@ def grid_of_lines(source: Source) -> TextGrid:
         source.note("lines that start with # are comments; put an id such as #12 in quotes")
     if any(mark in text for mark in (*COMMENT_MARKS, "sep=")):
         text = _COMMENT_AFTER.sub(r"\1", _COMMENT_LINE.sub("", text))
+    if not _given_separator(source) and (bracketed := _BRACKETED_LINE.match(text)):
+        line = bracketed[0].rstrip().count("\n") + 1
+        raise InputError(f"line {line}: take away the brackets around each group, or save as JSON")
     return TextGrid(text, _given_separator(source) or _separator_in(text))
 
 
@@ -74,7 +79,7 @@ def read_lines(source: Source, grid: Grid) -> Hypergraph:
     if isinstance(grid, TextGrid) and not _given_separator(source):
         _check_separator(source, grid, hypergraph)
     if source.options.format is None:
-        _note_other_readings(source, hypergraph, sizes[sizes > 0])
+        _note_other_readings(source, grid, hypergraph, sizes[sizes > 0])
     if int(sizes.sum()) > hypergraph.incidence_count:
         _check_padding(grid, hypergraph)
     return hypergraph
@@ -85,24 +90,24 @@ def _check_separator(source: Source, grid: TextGrid, hypergraph: Hypergraph) -> 
     if grid.separator in (" ", ANY_SEPARATOR):
         return
     known, name = set(hypergraph.nodes), _NAME_OF[grid.separator]
-    # Those alone in each of their groups: perhaps whole lines that use another separator.
+    in_quotes = {cell[1:-1].replace('""', '"').strip() for cell in _QUOTED.findall(grid.text)}
+    shared = np.repeat(hypergraph.group_sizes > 1, hypergraph.group_sizes)
     in_company = np.zeros(hypergraph.node_count, dtype=np.bool_)
-    in_company[
-        hypergraph.group_nodes[np.repeat(hypergraph.group_sizes > 1, hypergraph.group_sizes)]
-    ] = True
-    for other in {" ", ",", ";"} - {grid.separator}:
+    in_company[hypergraph.group_nodes[shared]] = True
+    for other in " ,;".replace(grid.separator, ""):
         holders = [(place, node) for place, node in enumerate(hypergraph.nodes) if other in node]
-        in_names = any(in_company[place] for place, _ in holders)
-        for _, node in holders:
-            parts = filled(node.split(other))
-            if (not in_names or known.issuperset(parts)) and f'"{node}"' not in grid.text:
-                where = grid.place_of(lambda row, node=node: node in filled(row))  # type: ignore[misc]
+        names_have_spaces = other == " " and any(in_company[place] for place, _ in holders)
+        holders = [(place, node) for place, node in holders if node not in in_quotes]
+        for place, node in holders:
+            # Always alone on its line, it may be a whole line with another separator.
+            alone = not (names_have_spaces or in_company[place])
+            if alone or known.issuperset(filled(node.split(other))):
                 raise InputError(
-                    f"{where}: {quoted(node)} could be one member or several; use --separator "
-                    f"{name} to split by {name}s alone, or --separator any",
+                    f"{grid.place_of_cell(node)}: {quoted(node)} could be one member or several; "
+                    f"use --separator {name} to split by {name}s alone, or name another, or any",
                     "ambiguous",
                 )
-        if holders and other != " " and f'"{holders[0][1]}"' not in grid.text:
+        if holders and other != " ":
             source.note(
                 f"split by {name}s alone, so some ids hold {_NAME_OF[other]}s; see --separator",
                 quoted(holders[0][1]),
@@ -121,9 +126,12 @@ def _check_padding(grid: Grid, hypergraph: Hypergraph) -> None:
                 )
 
 
-def _note_other_readings(source: Source, hypergraph: Hypergraph, sizes: Integers) -> None:
+def _note_other_readings(
+    source: Source, grid: Grid, hypergraph: Hypergraph, sizes: Integers
+) -> None:
     first = hypergraph.members(0)
     first_stands_apart = hypergraph.group_count > 2 and hypergraph.hyperdegrees[first].max() == 1
+    in_columns = not isinstance(grid, TextGrid) or grid.separator != " "
     rectangular = sizes.min() == sizes.max()
     if rectangular and sizes[0] == 2:
         source.note(
@@ -135,16 +143,24 @@ def _note_other_readings(source: Source, hypergraph: Hypergraph, sizes: Integers
             "read as one group a line, though most lines repeat a member; "
             "a matrix of zeros and ones is not a format that can be read"
         )
-    elif first_stands_apart and (rectangular or _has_the_only_words(hypergraph, first)):
+    elif first_stands_apart and (
+        (rectangular and in_columns) or _is_like_a_title(grid, hypergraph, first)
+    ):
         source.note(
             "the first line is read as a group; if it is a title, start it with #, "
             "and if it is a header, use --node-column and --group-column"
         )
 
 
-def _has_the_only_words(hypergraph: Hypergraph, first: Indices) -> bool:
+def _is_like_a_title(grid: Grid, hypergraph: Hypergraph, first: Indices) -> bool:
+    """One cell, or above a blank line, or with the only words in a file of numbers."""
+    if all(hypergraph.nodes[node].isdigit() for node in first):
+        return False
+    rows = list(dropwhile(lambda row: not filled(row), grid.head()))
+    if len(first) == 1 or not all(map(filled, rows[:2])):
+        return True
     words = sum(not node.isdigit() for node in hypergraph.nodes)
-    return 0 < words == sum(not hypergraph.nodes[node].isdigit() for node in first)
+    return words == sum(not hypergraph.nodes[node].isdigit() for node in first)
 
 
 def lines_text(hypergraph: Hypergraph) -> str:

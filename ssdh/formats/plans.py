@@ -53,6 +53,8 @@ def read_node_list(
     """The distinct ids in a list, one a line, or the sensors in a plan file for any hypergraph."""
     with opened(path, options) as source:
         fields, entries = _contents(source, hypergraph)
+        if not entries:
+            source.note("it lists no nodes")
         return _known(entries, hypergraph, "sensor" if fields else "node")
 
 

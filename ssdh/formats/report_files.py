@@ -112,7 +112,8 @@ def _table_records(source: Source, columns: dict[str, str]) -> Iterator[Record]:
     grid, (skip, headings, names) = grids[0], header
     _note_columns(source, headings, names)
     for number, row in islice(grid.numbered(), skip, None):
-        if filled(row) and not is_comment(row) and row != headings:
+        remark = is_comment(row) and (len(row) != len(headings) or len(filled(row)) == 1)
+        if filled(row) and not remark and row != headings:
             check_width(row, len(headings), grid)
             cells = zip(names, map(cell_text, row), strict=False)
             yield f"{grid.unit} {number}", dict(cells)
@@ -193,27 +194,18 @@ def write_reports(reports: Iterable[Report], path: FilePath) -> None:
         raise InputError(f"{path}: .{extension} is not written; use .csv or .jsonl", "unwritable")
     lines: Iterable[str]
     if separator := {"csv": ",", "tsv": "\t"}.get(extension):
-        rows = chain([list(FIELD_NAMES)], (_row_of(report, path) for report in reports))
+        rows = chain([list(FIELD_NAMES)], map(_row_of, reports))
         lines = (csv_text([row], separator) for row in rows)
     else:
         lines = (report.to_json() + "\n" for report in reports)
     write_bytes(path, map(str.encode, lines))
 
 
-def _row_of(report: Report, path: FilePath) -> Row:
+def _row_of(report: Report) -> Row:
     ids = (report.outbreak, report.sensor, report.infector or "")
+    if "\r" in "".join(ids):
+        raise InputError(f"a table cannot hold the ids {quoted(ids)}; use .jsonl", "unwritable")
     outbreak, sensor, infector = map(spreadsheet_safe, ids)
     time = report.time.isoformat() if isinstance(report.time, datetime) else str(report.time)
-    row = [
-        outbreak,
-        sensor,
-        time,
-        infector,
-        *(str(f).lower() for f in (report.traced, report.infected)),
-    ]
-    if is_comment(row) or "\r" in "".join(ids):
-        raise InputError(
-            f"{path}: not written: a table cannot hold the ids {quoted(ids)}; use .jsonl",
-            "unwritable",
-        )
-    return row
+    flags = (str(flag).lower() for flag in (report.traced, report.infected))
+    return [outbreak, sensor, time, infector, *flags]

@@ -31,14 +31,14 @@ class Source:
     text: str = ""
     workbook: bytes | None = None
     encoding: str = "utf-8"
-    notes: list[Note] = field(default_factory=list)
+    notes: dict[Note, None] = field(default_factory=dict)
 
     @property
     def extension(self) -> str:
         return extension_of(self.path)
 
     def note(self, text: str, example: str = "") -> None:
-        self.notes.append(Note(str(self.path), text, example))
+        self.notes[Note(str(self.path), text, example)] = None
 
 
 @contextmanager
@@ -52,7 +52,7 @@ def opened(path: FilePath, options: ReadOptions = AUTOMATIC) -> Iterator[Source]
     except InputError as error:
         hint = f" (read as {source.encoding}, a guess; see --encoding)" if guessed else ""
         raise InputError(f"{path}: {error}{hint}", error.code) from None
-    for note in dict.fromkeys(source.notes):
+    for note in source.notes:
         tell(note)
 
 

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from operator import itemgetter
 
 import numpy as np
 
 from ssdh.arrays import Indices
-from ssdh.formats.assembly import BLANK, Cells, distinct_group_names, note_lookalikes
+from ssdh.errors import InputError
+from ssdh.formats.assembly import BLANK, Cells, distinct_group_names
 from ssdh.formats.grids import (
     COMMENT_MARKS,
     Grid,
@@ -23,14 +24,16 @@ from ssdh.formats.headers import Layout
 from ssdh.formats.source import Source
 from ssdh.formats.text import spreadsheet_safe
 from ssdh.hypergraph import Hypergraph
-from ssdh.ids import means_unknown
 from ssdh.interop import real_names
 
 _ROWS_AT_ONCE = 500
-_LIST_MARKS = (";", "|", "\n", ",")
-_SPLIT_NOTE = (
-    "cells that list several members are split; a heading in the singular keeps them whole"
+_TOTALS = frozenset(
+    spelling + colon
+    for word in ("total", "totals", "grand total", "subtotal", "sum")
+    for spelling in (word, word.upper(), word.title(), word.capitalize())
+    for colon in ("", ":")
 )
+_LIST_MARKS = (";", "|", "\n", ",")
 _SPACED_NUMBERS = re.compile(r"[0-9 ]+")
 
 
@@ -45,13 +48,14 @@ def read_table(source: Source, grid: Grid, layout: Layout) -> Hypergraph:
         for cells, column in zip(labels, layout.groups, strict=True):
             cells.add(map(itemgetter(column), rows))
     nodes, members = people.resolve(source, grid, ordered=True)
+    if row_count and not nodes:
+        raise InputError(f"nobody is listed under {layout.listed(layout.nodes)}", "no_groups")
     members = members.reshape(row_count, len(layout.nodes))
 
     names: list[str] = []
     columns = []
     for cells, column in zip(labels, layout.groups, strict=True):
         found, places = cells.resolve(source, grid, ordered=False)
-        _note_odd_names(source, found)
         columns.append(np.where(places == BLANK, BLANK, places + len(names)))
         # Household 1 is not class 1.
         prefix = f"{layout.heading(column)} " if len(labels) > 1 else ""
@@ -65,7 +69,8 @@ def read_table(source: Source, grid: Grid, layout: Layout) -> Hypergraph:
     members, groups = members[present], groups[present]
     sizes = np.bincount(groups, minlength=len(names))
     in_group_order = members[np.argsort(groups, kind="stable")]
-    return Hypergraph.from_indices(nodes, sizes, in_group_order, real_names(names))
+    kept_names = real_names(compress(names, sizes))
+    return Hypergraph.from_indices(nodes, sizes[sizes > 0], in_group_order, kept_names)
 
 
 def _batches(source: Source, grid: Grid, layout: Layout) -> Iterator[list[Row]]:
@@ -78,13 +83,15 @@ def _batches(source: Source, grid: Grid, layout: Layout) -> Iterator[list[Row]]:
     rows = islice(grid.rows(), layout.skip, None)
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
         if may_have_comments:
-            batch = [row for row in batch if not is_comment(row)]
+            batch = _without_comments(source, batch, width)
         if layout.headings in batch:  # Files joined end to end repeat it.
             batch = [row for row in batch if row != layout.headings]
         if splits:
             batch = [one for row in batch for one in _one_member_each(source, row, layout)]
         if set(map(len, batch)) != {width}:
             batch = [_fitted(row, width, grid, layout) for row in batch]
+        if not _TOTALS.isdisjoint(map(itemgetter(0), batch)):
+            batch = _without_totals(source, batch)
         yield batch
 
 
@@ -100,16 +107,26 @@ def _one_member_each(source: Source, row: Row, layout: Layout) -> Iterator[Row]:
     for cell in row[column:end] or [""]:
         mark = next((mark for mark in _LIST_MARKS if mark in cell), None)
         members = cell.split(mark) if mark or _SPACED_NUMBERS.fullmatch(cell) else [cell]
-        if len(members) > 1 and not any(_SPLIT_NOTE in note for note in source.notes):
-            source.note(_SPLIT_NOTE)
+        if len(members) > 1:
+            source.note("cells that list several members are split; a singular heading stops that")
         before = (row + [""] * width)[:column]
         yield from ([*before, member, *row[end:]] for member in members)
 
 
-def _note_odd_names(source: Source, names: list[str]) -> None:
-    note_lookalikes(source, names, "group names")
-    for word in filter(means_unknown, names):
-        source.note(f"{word!r} is read as a group's name; if it means none, use --missing {word}")
+def _without_comments(source: Source, batch: list[Row], width: int) -> list[Row]:
+    kept = [row for row in batch if not is_comment(row)]
+    if len(kept) < len(batch) and any(is_comment(row) and len(row) == width for row in batch):
+        source.note("rows that start with # are left out as comments")
+    return kept
+
+
+def _without_totals(source: Source, batch: list[Row]) -> list[Row]:
+    kept = [
+        row for row in batch if row[0] not in _TOTALS or any(map(str.isalpha, "".join(row[1:])))
+    ]
+    if len(kept) < len(batch):
+        source.note("a row of totals is left out")
+    return kept
 
 
 def _note_gaps(source: Source, members: Indices, groups: Indices) -> None:
