@@ -266,7 +266,9 @@ def load_config(path: Path) -> Config:
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not TOML: {error}{_likely_slip(text, error)}", "not_toml") from None
+        raise InputError(
+            f"{path}: not TOML: {error}{_likely_slip(text, error)}", "not_toml"
+        ) from None
     overrides = _overrides()
     for place, values in ((path, tables), ("the SSDH_ environment variables", overrides)):
         try:

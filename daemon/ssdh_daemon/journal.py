@@ -86,10 +86,10 @@ class Journal:
         row = self._run(f"{_OUTBREAK} WHERE name = ?", (name,)).fetchone()
         return _outbreak(*row) if row else None
 
-    def recently_closed(self, most: int, before: float) -> list[Outbreak]:
+    def recently_closed(self, most: int, skip: int) -> list[Outbreak]:
         """Latest first, without their reports."""
-        query = f"{_OUTBREAK} WHERE closed_at < ? ORDER BY closed_at DESC LIMIT ?"
-        return [_outbreak(*row) for row in self._run(query, (before, most))]
+        query = f"{_OUTBREAK} WHERE closed_at IS NOT NULL ORDER BY closed_at DESC LIMIT ? OFFSET ?"
+        return [_outbreak(*row) for row in self._run(query, (most, skip))]
 
     def all_names(self) -> list[str]:
         return self._names("SELECT name FROM outbreaks ORDER BY number")

@@ -21,8 +21,12 @@ def run_process(path: Path, planner: Planner) -> int:
     try:
         with suppress(asyncio.CancelledError):
             asyncio.run(_serve(config, path, planner))
-    except InputError:
-        raise
+    except InputError as error:
+        if error.code != "journal":
+            raise
+        # A full or read-only disk is not bad input, and systemd should try again.
+        log.error("the daemon cannot start", cause=str(error))
+        return 1
     except Exception as failure:
         log.error("the daemon failed", failure=failure)
         return 1

@@ -111,9 +111,9 @@ class Recorder:
         query = partial(read_outbreak, locator=self._state.locator, name=name)
         return self._state.live(name) or await self.read(query)
 
-    async def recently_closed(self, most: int, before: float = inf) -> list[Outbreak]:
+    async def recently_closed(self, most: int, skip: int = 0) -> list[Outbreak]:
         """Latest first; those no longer live come without reports. May raise sqlite3.Error."""
-        closed = await self.read(lambda journal: journal.recently_closed(most, before))
+        closed = await self.read(lambda journal: journal.recently_closed(most, skip))
         state = self._state
         return [state.closing.get(one.name, one) for one in closed if one.name not in state.open]
 

@@ -1,8 +1,10 @@
 import json
 import os
+import resource
 import sqlite3
 import stat
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -113,6 +115,15 @@ def test_a_second_daemon_on_one_state_directory_is_refused(start, client):
     )
     client.report("ana", 1, "ben")
     client.estimate(source="ben")
+
+
+def test_a_disk_that_fails_at_the_start_exits_1_so_that_systemd_tries_again(old):
+    before = old.journalled()
+    no_writes = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (0, 0))
+    failed = run_ssdh("run", "--config", old.config, preexec_fn=no_writes)
+    assert failed.returncode == 1
+    assert "journal.sqlite3: the journal cannot be used" in json.loads(failed.stderr)["cause"]
+    assert old.journalled() == before
 
 
 def test_the_state_is_readable_by_its_owner_alone(start, client):

@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -16,7 +17,7 @@ from tests.support.daemon import VILLAGE, DaemonThread
 from tests.support.listener import Listener
 from tests.support.mosquitto import Mosquitto
 from tests.support.places import ROOT, program
-from tests.support.waiting import free_port, wait_until
+from tests.support.waiting import PATIENCE, free_port, wait_until
 
 SHIPPED = ROOT / "ops" / "mosquitto"
 PASSWORD = "correct horse 71"
@@ -132,6 +133,16 @@ def test_no_id_can_widen_the_access_list():
     assert len(set(users)) == 3 + len(hostile)
     own = r"user ssdh/north\.sensor\.[\w%]+|topic write ssdh/north/(reports|sensors)/[\w%]+|"
     assert all(re.fullmatch(own, line, re.ASCII) for line in lines[lines.index(users[3]) :])
+
+
+def test_the_device_in_the_docs_reports_and_sets_its_will(start, mosquitto, connect, etc):
+    daemon = start(mqtt=DAEMON)
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/mqtt.md").read_text(), re.S)[1]
+    code = code.replace('"broker.example.org", 8883', f'"127.0.0.1", {mosquitto.tls_port}')
+    command = [sys.executable, "-c", code.replace("its password", PASSWORD)]
+    subprocess.run(command, cwd=etc / "certs", check=True, timeout=PATIENCE)
+    connect("viewer").estimate(reports=1)
+    daemon.wait_for_metric("sensors_down", 1)
 
 
 @pytest.mark.parametrize("identity", ["password", "certificate"])
