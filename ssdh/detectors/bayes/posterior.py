@@ -17,6 +17,8 @@ UNKNOWN_RATES = (0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9)
 MOST_DEPTH = 32
 _HIGHEST_RATE = 0.99
 _TOLERATED_TAIL = 0.02
+# How much likelier the missed sources may be than the first report alone makes them.
+_MOST_SURPRISE = 5
 _LEAST_UNASSIGNED = 1e-5
 
 
@@ -127,7 +129,8 @@ def _smoothed(nodes: Indices, masses: Floats, families: Indices, first_guess: Fl
     missed = np.where(finders == 0, first_guess, 0)
     total, lone = sources.sum(), sources[finders == 1].sum()
     if lone > 0 and missed.any():
-        sources[finders == 1] /= 2
-        sources += lone * missed / missed.sum()
+        moved = min(lone, _MOST_SURPRISE * missed.sum() / first_guess.sum())
+        sources[finders == 1] *= 1 - moved / lone / 2
+        sources += moved * missed / missed.sum()
         sources *= total / sources.sum()
     return sources

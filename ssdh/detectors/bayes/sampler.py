@@ -1,17 +1,18 @@
 """Sequential Monte Carlo over the reports in time order, for one infection rate."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ssdh.arrays import Floats
 from ssdh.detectors.bayes.branching import fill_tables, new_tables, pass_messages
+from ssdh.detectors.bayes.foresight import favour_for, lure
 from ssdh.detectors.bayes.histories import Histories, fill_out
 from ssdh.detectors.bayes.model import Claim, Model
 from ssdh.detectors.bayes.outside import Outside
 from ssdh.detectors.bayes.resampling import capped, is_lopsided, resample
 from ssdh.detectors.bayes.trees import COLUMNS, STEP, Forest, add_claim, log_chances
-from ssdh.hypergraph import gather_rows
 
 TREES = 1024
 HISTORIES = 384
@@ -19,7 +20,6 @@ _WORK_A_HISTORY = 8_000
 _MOST_ROWS = 320
 # Resampling by this power of the weights keeps stories alive that later reports may bear out.
 _TEMPER, _FINAL_TEMPER = 0.6, 0.8
-_DISFAVOUR = 0.01
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,9 +37,11 @@ class Sample:
 def draw_sample(model: Model, outside: Outside, rate: float, effort: float) -> Sample:
     """The same model always gives the same sample. `effort` scales its size."""
     sampler = _Sampler(model, outside, rate, int(TREES * effort))
-    for batch in model.batches:
+    for place, batch in enumerate(model.batches):
+        step = batch[0].step
+        waiting = [later[0] for later in model.batches[place + 1 :] if later[0].step == step]
+        sampler.listen_through(step, batch[0], waiting)
         sampler.thin_out()
-        sampler.listen_through(batch[0].step)
         sampler.add_batch(batch)
     sampler.listen_through(model.last_step)
     return sampler.finish(int(HISTORIES * effort))
@@ -50,7 +52,7 @@ class _Sampler:
         self.scene, self.outside, self.rate = model.scene, outside, rate
         self.rng = np.random.default_rng(0)
         self.tables, self.messages = new_tables(model.scene)
-        self.heard_through = -1
+        self.heard_through, self.lured, self.plain_groups = -1, False, self.tables.group
         self.claims: list[Claim] = []
         self.first_guess = np.zeros(len(model.scene.reported_at))
         most_rows = 1 + sum(claim.step for batch in model.batches for claim in batch)
@@ -69,26 +71,30 @@ class _Sampler:
             used = rows[:, : sizes.max()]
             used[:], sizes[:], families[:] = used[picks], sizes[picks], families[picks]
 
-    def listen_through(self, step: int) -> None:
-        """Take in the silence up to a step."""
-        if step == self.heard_through:
+    def listen_through(
+        self, step: int, coming: Claim | None = None, waiting: Sequence[Claim] = ()
+    ) -> None:
+        """Take in the silence up to a step, with an eye to the step's claims that are to come."""
+        if step == self.heard_through and not (waiting or self.lured):
             return
         before = self._log_chances(self.forest)
-        quiet = self.outside.quiet[len(self.outside.quiet) - 1 - step :]
-        fill_tables(self.scene, self.tables, quiet, self.rate, step)
+        if step == self.heard_through:
+            self.tables.group[: step + 1] = self.plain_groups
+        else:
+            quiet = self.outside.quiet[len(self.outside.quiet) - 1 - step :]
+            fill_tables(self.scene, self.tables, quiet, self.rate, step)
+            self.heard_through, self.plain_groups = step, self.tables.group[: step + 1].copy()
+        self.lured = bool(waiting)
+        if coming and waiting:
+            known = {node for c in (*self.claims, coming) for node in (c.node, c.infector)}
+            lure(self.scene, self.tables.group, step, waiting, known)
         self.forest.log_weights[:] += self._log_chances(self.forest) - before
-        self.heard_through = step
 
     def add_batch(self, batch: tuple[Claim, ...]) -> None:
         """Chains are searched for the first report of a batch; the rest join by their last link."""
-        start, groups = self.scene.node_start, self.scene.node_groups
+        quiet = self.tables.group[batch[0].step]
         for place, claim in enumerate(batch):
-            favour = np.ones(start[claim.node + 1] - start[claim.node])
-            if place == 0 and len(batch) > 1:
-                # One infector infects through one group a step: look ahead to those that hold all.
-                held = np.bincount(gather_rows(start, groups, np.array([c.node for c in batch])))
-                held = held[groups[start[claim.node] : start[claim.node + 1]]]
-                favour[held < held.max()] = _DISFAVOUR
+            favour = favour_for(self.scene, quiet, [claim] if place or not claim.step else batch)
             self._add_claim(claim, favour, max(claim.step, 1) if place else 1)
 
     def _add_claim(self, claim: Claim, favour: Floats, earliest: int) -> None:

@@ -88,6 +88,7 @@ def add_claim(
             total = _list_options(messages, claim, tree, size, earliest, options, groups_chosen)
         # Doubt is tried more often than it deserves, so that it is there if later reports agree.
         doubt = np.sqrt(claim.if_false) / (np.sqrt(claim.if_false) + np.sqrt(total))
+        doubt = min(doubt, 0.5) if total > 0 else 1.0
         if rng.random() < doubt:
             log_weights[index] += np.log(claim.if_false / doubt)
             continue
