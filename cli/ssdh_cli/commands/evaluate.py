@@ -21,7 +21,7 @@ _INTERRUPTED = 130
 @reads("hypergraph")
 def evaluate(
     hypergraphs: Annotated[
-        list[Path], Argument(metavar="HYPERGRAPH...", help="Files, or folders of them.")
+        list[Path], Argument(metavar="HYPERGRAPH", help="Files, or folders of them.")
     ],
     detector: Annotated[
         Several, Option(help=f"Detectors, or 'all'.  [default: {','.join(_DETECTORS)}]")
