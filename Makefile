@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint faults soak
+.PHONY: reproduction demo test lint faults soak
 
 demo: $(VENV)/.product
 	$(BIN)/ssdh demo $(ARGS)
@@ -16,6 +16,13 @@ faults: $(VENV)/.tools
 
 soak: $(VENV)/.tools
 	$(BIN)/python -m benchmarks.soak $(ARGS)
+
+# The prose of the page is kept; all that follows its heading "Figures" is made again.
+reproduction: $(VENV)/.product
+	$(BIN)/ssdh evaluate "$(or $(DATA),$(error set DATA to the folder of the paper's hypergraphs))" \
+		--paper --out results/paper >/dev/null
+	sed '/^## Figures$$/q' docs/reproduction.md >results/paper/page.md
+	echo | cat results/paper/page.md - results/paper/paper.md >docs/reproduction.md
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
