@@ -11,9 +11,9 @@ import numpy as np
 
 from ssdh.arrays import Floats, Indices
 from ssdh.detectors.bayes.chains import likeliest_chain
+from ssdh.detectors.bayes.effort import infer_with_care
 from ssdh.detectors.bayes.fit import doubted_reporters, judge_fit
-from ssdh.detectors.bayes.posterior import Posterior, infer
-from ssdh.detectors.bayes.questions import NEAR_CERTAIN, choose_questions
+from ssdh.detectors.bayes.questions import choose_questions
 from ssdh.detectors.bayes.window import Window, choose_window
 from ssdh.detectors.ranking import Belief, Ranking, Transmission, ranked
 from ssdh.detectors.ssdh import score_candidates
@@ -22,7 +22,6 @@ from ssdh.evidence import Evidence
 from ssdh.site import Site
 
 LEADERS_EXPLAINED = 3
-_QUICK_EFFORT, _CAREFUL_EFFORT = 0.25, 4
 _BYTES_AN_ITEM = 200
 
 
@@ -77,18 +76,8 @@ def rank(site: Site, evidence: Evidence) -> Ranking:
     return Ranking(nodes, np.log(probabilities), belief)
 
 
-def _infer_with_care(site: Site, window: Window) -> Posterior:
-    """A small sample confirms an outbreak seen in its first step; a large one, a false report."""
-    if window.onset_known and window.cases[0].step <= 1:
-        posterior = infer(site, window, _QUICK_EFFORT)
-        if posterior.sources.max() >= NEAR_CERTAIN and not doubted_reporters(posterior):
-            return posterior
-    posterior = infer(site, window)
-    return infer(site, window, _CAREFUL_EFFORT) if doubted_reporters(posterior) else posterior
-
-
 def _summarise(site: Site, window: Window) -> _Summary:
-    posterior = _infer_with_care(site, window)
+    posterior = infer_with_care(site, window)
     floor = (1 - posterior.sources.sum()) / site.hypergraph.node_count
     found = np.flatnonzero(posterior.sources).astype(np.int32)
     order = ranked(found, np.log(posterior.sources[found]), lowest_wins=False).nodes

@@ -1,0 +1,29 @@
+"""How large a sample an outbreak needs."""
+
+from ssdh.detectors.bayes.fit import doubted_reporters
+from ssdh.detectors.bayes.posterior import Posterior, infer
+from ssdh.detectors.bayes.questions import NEAR_CERTAIN
+from ssdh.detectors.bayes.window import Window
+from ssdh.site import Site
+
+_QUICK, _CAREFUL = 0.25, 4
+_ENOUGH_HISTORIES = 200
+_FEW_CASES, _FEW_INCIDENCES = 8, 10_000
+
+
+def infer_with_care(site: Site, window: Window) -> Posterior:
+    """A small sample confirms an outbreak that was seen in its first step.
+
+    A large one is drawn before any report is called false, and where few histories carry the
+    weight and more are cheap.
+    """
+    if window.onset_known and window.cases[0].step <= 1:
+        posterior = infer(site, window, _QUICK)
+        if posterior.sources.max() >= NEAR_CERTAIN and not doubted_reporters(posterior):
+            return posterior
+    posterior = infer(site, window)
+    cheap = len(window.cases) <= _FEW_CASES and site.hypergraph.incidence_count <= _FEW_INCIDENCES
+    noisy = (posterior.weights**2).sum() * _ENOUGH_HISTORIES > 1
+    if doubted_reporters(posterior) or (cheap and noisy):
+        return infer(site, window, _CAREFUL)
+    return posterior
