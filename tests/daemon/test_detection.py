@@ -45,15 +45,18 @@ def test_a_huge_outbreak_blocks_nothing_and_skips_to_its_newest_reports(held, st
 
 def test_outbreaks_known_to_be_slow_leave_a_lane_free(held, start, client, monkeypatch):
     monkeypatch.setattr("ssdh_daemon.detection._SLOW_SECONDS", 0)
-    start()
+    daemon = start()
     names = [f"huge-{number}" for number in range(5)]
     held.set()
     for name in names:
         client.report("ana", 2, outbreak=name)
         client.estimate(name)
     held.clear()
+    held.begun.clear()
     for name in names:
         client.report("kira", 2, outbreak=name)
+    daemon.wait_for_metric("reports_total", 10, outcome="accepted")
+    wait_until(lambda: len(held.begun) >= 2)
     client.report("ana", 1, "ben", outbreak="small")
     client.estimate("small", source="ben")
     held.set()
