@@ -92,6 +92,21 @@ def id_order(node: str) -> tuple[int, int, str]:
     return (0, int(node), node) if node.isascii() and node.isdigit() else (1, 0, node)
 
 
+def places_in_id_order(ids: Sequence[str]) -> list[int]:
+    """Where each id stands, taken in `id_order`, without building a tuple for each of millions.
+
+    >>> places_in_id_order(["b", "10", "9", "09"])
+    [3, 2, 1, 0]
+    """
+    is_number = [node.isascii() and node.isdigit() for node in ids]
+    numbers = [place for place, number in enumerate(is_number) if number]
+    words = [place for place, number in enumerate(is_number) if not number]
+    if any(ids[place][0] == "0" and len(ids[place]) > 1 for place in numbers):
+        numbers.sort(key=ids.__getitem__)
+    numbers.sort(key=lambda place: int(ids[place]))
+    return numbers + sorted(words, key=ids.__getitem__)
+
+
 def nearest(unknown: str, known: Iterable[str]) -> str | None:
     """The known name that a mistyped one most likely means.
 

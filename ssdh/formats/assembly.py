@@ -1,49 +1,41 @@
 """From the cells of a file to a hypergraph, at a cost for each distinct cell and not each use."""
 
 import re
-from array import array
-from collections import defaultdict
-from collections.abc import Iterable
 from itertools import count
 
 import numpy as np
 
 from ssdh.arrays import Indices
 from ssdh.errors import InputError
+from ssdh.formats.cells import Cells
 from ssdh.formats.grids import Grid
 from ssdh.formats.source import Source
 from ssdh.formats.text import cell_text
 from ssdh.hypergraph import Hypergraph
-from ssdh.ids import clean_id, id_order, whole_number_in
+from ssdh.ids import clean_id, places_in_id_order, whole_number_in
 
 BLANK = -1
 _FRACTION = re.compile(r"-?[0-9]+[.,][0-9]*[1-9]")
 
 
-class Cells:
-    """A long run of cells, held as one small number each."""
-
-    def __init__(self) -> None:
-        self._code_of: defaultdict[str, int] = defaultdict(count().__next__)
-        self._codes = array("i")
-
-    def __len__(self) -> int:
-        return len(self._codes)
-
-    def add(self, cells: Iterable[str]) -> None:
-        self._codes.extend(map(self._code_of.__getitem__, cells))
-
-    def resolve(self, source: Source, grid: Grid, *, ordered: bool) -> tuple[list[str], Indices]:
-        """The ids, in id order or as first met, and each cell's place among them or BLANK."""
-        ids = [_id_in(cell, source, grid) for cell in self._code_of]
-        self._code_of.clear()
-        ids = _without_decimal_points(ids, source)
-        distinct = [node for node in dict.fromkeys(ids) if node]
-        if ordered:
-            distinct.sort(key=id_order)
-        place_of = dict(zip(distinct, count())) | {"": BLANK}
-        places = np.fromiter(map(place_of.__getitem__, ids), np.int32, len(ids))
-        return distinct, places[np.asarray(self._codes)]
+def resolve(
+    cells: Cells, source: Source, grid: Grid, *, ordered: bool
+) -> tuple[list[str], Indices]:
+    """The ids, in id order or as first met, and each cell's place among them or BLANK."""
+    texts, codes = cells.take()
+    ids = _without_decimal_points([_id_in(text, source, grid) for text in texts], source)
+    if ids != texts:
+        # Cleaning may have made several texts one id.
+        cleaned = Cells()
+        cleaned.add(ids)
+        ids, code_of_text = cleaned.take()
+        codes = code_of_text[codes]
+    order = places_in_id_order(ids) if ordered else list(range(len(ids)))
+    if "" in ids:
+        order.remove(ids.index(""))
+    places = np.full(len(ids), BLANK, np.int32)
+    places[order] = np.arange(len(order))
+    return [ids[code] for code in order], places[codes]
 
 
 def _id_in(cell: str, source: Source, grid: Grid) -> str:

@@ -4,19 +4,16 @@ import csv
 import io
 import re
 from abc import ABC, abstractmethod
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import chain, islice
-from typing import TYPE_CHECKING, TypeVar
+from itertools import chain, islice, repeat
+from operator import itemgetter
+from typing import TypeVar
 
 from ssdh.errors import InputError, quoted
 from ssdh.formats.options import ANY_SEPARATOR, SEPARATORS
 from ssdh.formats.source import Source
 from ssdh.ids import name_key
-
-if TYPE_CHECKING:
-    from _csv import Reader
 
 Row = list[str]
 Found = TypeVar("Found")
@@ -25,7 +22,7 @@ ROWS_SEARCHED = 60
 COMMENT_MARKS = ("#", "//", "% ", "```")
 _SEPARATOR_LINE = re.compile(r'(?:# ?)?"?sep=(.)"? *\n', re.IGNORECASE)
 _ANY_SEPARATOR = str.maketrans(",;\t\u00a0", "    ")
-_CHUNK_CHARACTERS = 2**20
+_CHUNK_CHARACTERS = 2**16
 
 
 class Grid(ABC):
@@ -67,19 +64,18 @@ class TextGrid(Grid):
         self.description = f"split by {names.get(separator, quoted(separator))}"
 
     def rows(self) -> Iterator[Row]:
-        if self._splits_plainly():
-            yield from map(str.split, self._lines())
-            return
-        try:
-            yield from self._csv()
-        except csv.Error:
-            deque(self.numbered(), maxlen=0)  # Meets the same fault, and names its line.
+        if self._has_quotes:
+            return map(itemgetter(1), self._quoted_rows())
+        spaced = self.separator in (" ", ANY_SEPARATOR)
+        return map(str.split, self._lines(), repeat(None if spaced else self.separator))
 
     def numbered(self) -> Iterator[tuple[int, Row]]:
-        if self._splits_plainly():
-            yield from enumerate(map(str.split, self._lines()), 1)
-            return
-        reader, number = self._csv(), 1
+        return self._quoted_rows() if self._has_quotes else enumerate(self.rows(), 1)
+
+    def _quoted_rows(self) -> Iterator[tuple[int, Row]]:
+        delimiter = " " if self.separator == ANY_SEPARATOR else self.separator
+        reader = csv.reader(self._lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
+        number = 1
         try:
             for row in reader:
                 yield number, row
@@ -88,13 +84,6 @@ class TextGrid(Grid):
             raise InputError(
                 f"line {number}: a quotation mark is not closed, or text follows it ({error})"
             ) from None
-
-    def _splits_plainly(self) -> bool:
-        return self.separator in (" ", ANY_SEPARATOR) and not self._has_quotes
-
-    def _csv(self) -> "Reader":
-        delimiter = " " if self.separator == ANY_SEPARATOR else self.separator
-        return csv.reader(self._lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
 
     def _lines(self) -> Iterator[str]:
         return chain.from_iterable(map(self._lines_in, chunks_of(self.text)))
@@ -114,7 +103,7 @@ class TextGrid(Grid):
 
 
 def chunks_of(text: str) -> Iterator[str]:
-    """Whole lines, about a million characters at a time, so that no step copies a large file."""
+    """Whole lines, a piece at a time, so that no step copies a large file."""
     start = 0
     while start < len(text):
         end = text.find("\n", start + _CHUNK_CHARACTERS) + 1 or len(text)

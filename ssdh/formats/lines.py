@@ -9,7 +9,8 @@ import numpy as np
 
 from ssdh.arrays import Indices, Integers
 from ssdh.errors import InputError, quoted
-from ssdh.formats.assembly import BLANK, Cells
+from ssdh.formats.assembly import BLANK, resolve
+from ssdh.formats.cells import Cells
 from ssdh.formats.grids import (
     COMMENT_MARKS,
     Grid,
@@ -27,7 +28,7 @@ from ssdh.ids import means_unknown
 
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:#|//|% |```|\"?sep=.\"? *$).*", re.MULTILINE)
 _COMMENT_AFTER = re.compile(r'("[^"\n]*")|[ \t]# .*')
-_QUOTED = re.compile(r'(?:"[^"]*")+')
+_QUOTED = re.compile(r'"[^"]*"(?:"[^"]*")*')
 _BRACKETED_LINE = re.compile(r"\s*[(\[{][^\n()]*,[^\n()]*[)\]}],? *(?:\n|$)")
 _MORE_THAN_NUMBERS = re.compile(r"[^0-9 \t\n,;]")
 _DECIMAL_COMMA = re.compile(r",0+[;\t]")
@@ -71,8 +72,8 @@ def read_lines(source: Source, grid: Grid) -> Hypergraph:
     for row in grid.rows():
         if not (in_sheet and is_comment(row)):
             cells.add(row)
-            ends.append(len(cells))
-    nodes, members = cells.resolve(source, grid, ordered=True)
+            ends.append(ends[-1] + len(row))
+    nodes, members = resolve(cells, source, grid, ordered=True)
     present = members != BLANK
     sizes = np.diff(np.concatenate(([0], np.cumsum(present, dtype=np.int32)))[np.asarray(ends)])
     hypergraph = Hypergraph.from_indices(nodes, sizes, members[present])

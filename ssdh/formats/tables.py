@@ -9,7 +9,8 @@ import numpy as np
 
 from ssdh.arrays import Indices
 from ssdh.errors import InputError
-from ssdh.formats.assembly import BLANK, Cells, distinct_group_names
+from ssdh.formats.assembly import BLANK, distinct_group_names, resolve
+from ssdh.formats.cells import Cells
 from ssdh.formats.grids import (
     COMMENT_MARKS,
     Grid,
@@ -47,7 +48,7 @@ def read_table(source: Source, grid: Grid, layout: Layout) -> Hypergraph:
         people.add(chain.from_iterable(listed) if several else listed)
         for cells, column in zip(labels, layout.groups, strict=True):
             cells.add(map(itemgetter(column), rows))
-    nodes, members = people.resolve(source, grid, ordered=True)
+    nodes, members = resolve(people, source, grid, ordered=True)
     if row_count and not nodes:
         raise InputError(f"nobody is listed under {layout.listed(layout.nodes)}", "no_groups")
     members = members.reshape(row_count, len(layout.nodes))
@@ -55,7 +56,7 @@ def read_table(source: Source, grid: Grid, layout: Layout) -> Hypergraph:
     names: list[str] = []
     columns = []
     for cells, column in zip(labels, layout.groups, strict=True):
-        found, places = cells.resolve(source, grid, ordered=False)
+        found, places = resolve(cells, source, grid, ordered=False)
         columns.append(np.where(places == BLANK, BLANK, places + len(names)))
         # Household 1 is not class 1.
         prefix = f"{layout.heading(column)} " if len(labels) > 1 else ""
