@@ -37,6 +37,8 @@ def records_in(value: object) -> list[object]:
         for name, inner in value.items():
             if isinstance(inner, list) and name_key(name) == "reports":
                 shared = {key: item for key, item in value.items() if field_named(key)}
+                if len(set(map(field_named, shared))) < len(shared):
+                    raise InputError("a field beside `reports` is given twice", "duplicate_field")
                 return [_within(shared, record) for record in inner]
     return [value]
 

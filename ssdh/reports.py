@@ -10,6 +10,7 @@ from ssdh.records import records_in, report_fields
 from ssdh.times import parse_time_text
 
 DEFAULT_OUTBREAK = "default"
+MAX_REPORTS_IN_PAYLOAD = 10_000
 
 
 class Report(BaseModel):
@@ -56,6 +57,11 @@ def reports_from_payload(
     records = records_in(decode_json(payload))
     if not records:
         raise InputError("the list of reports is empty", "not_a_report")
+    if len(records) > MAX_REPORTS_IN_PAYLOAD:
+        raise InputError(
+            f"a list of {len(records):,} reports is over the limit of {MAX_REPORTS_IN_PAYLOAD:,}",
+            "too_many_reports",
+        )
     results: list[Report | InputError] = []
     for record in records:
         try:

@@ -38,6 +38,7 @@ _UNMISTAKABLE_HEADINGS = _NODE_HEADINGS + _GROUP_HEADINGS[:4]
 _LIST_HEADING = _NODE_HEADINGS[3]
 _PLACE_HEADING = re.compile(f"({_GROUP_WORDS}|{_PLACE_WORDS})(?:{_ID}|{_NAME}|s)?")
 _NUMBERED_HEADING = re.compile(f"({_PERSON_WORDS}|id|name|v|x|col|column)(?:[0-9]+|[a-d])")
+_BESIDE_MEMBERS = {"", "id", "no", "name", "date", "time", "size", "weight", "notes", "remarks"}
 _PAIR_HEADINGS = ({"source", "target"}, {"from", "to"}, {"person", "contact"})
 
 
@@ -140,14 +141,21 @@ def _heads(layout: Layout, head: list[Row], grid: Grid, options: ReadOptions) ->
     recurs = not "".join(used).isdigit() and any(used.intersection(filled(r)) for r in below)
     if recurs and (spaced or any(len(filled(other)) > len(row) for other in below)):
         return False
+    if spaced and layout.lists_members:
+        return len(filled(row)) == 2  # Any more, and it is a title such as "Groups and members".
     if spaced and not _all_as_wide(below, row):
-        return layout.lists_members and len(filled(row)) == 2
-    if len(layout.nodes) > 1:
-        # Ids such as v1 and v2 look like headings, so these must come first and span every row.
-        above = [other for other in head[: layout.skip - 1] if len(filled(other)) > 1]
-        alike = any(_NUMBERED_HEADING.fullmatch(name_key(c)) for other in below for c in other)
-        return not (above or alike) or bool(layout.groups)
-    return True
+        return False
+    if len(layout.nodes) == 1 or layout.groups:
+        return True
+    # Ids such as v1 and v2 look like headings, so these must come first and stand alone.
+    keys = [name_key(cell) for cell in row]
+    if any(len(filled(other)) > 1 for other in head[: layout.skip - 1]):
+        return False
+    if any(pair <= set(keys) for pair in _PAIR_HEADINGS):
+        return True
+    others = {key for place, key in enumerate(keys) if place not in layout.nodes}
+    alike = any(_NUMBERED_HEADING.fullmatch(name_key(c)) for other in below for c in other)
+    return bool(below) and others <= _BESIDE_MEMBERS and not (alike or spaced)
 
 
 def _is_spaced(grid: Grid) -> bool:
@@ -198,6 +206,8 @@ def refuse_half_a_header(grid: Grid) -> None:
     rows = [row for row in grid.head() if filled(row) and not is_comment(row)]
     if not rows or (_is_spaced(grid) and len(rows[0]) > 1 and not _all_as_wide(rows, rows[0])):
         return
+    if _is_spaced(grid) and len(rows[0]) > 2:
+        return  # More likely a title.
     later = {cell for row in rows[1:] for cell in filled(row)}
     if len(rows[0]) > 1 and any(len(filled(row)) > len(rows[0]) for row in rows):
         return

@@ -28,6 +28,8 @@ from ssdh.ids import means_unknown
 
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:#|//|% |```|\"?sep=.\"? *$).*", re.MULTILINE)
 _COMMENT_AFTER = re.compile(r'("[^"\n]*")|[ \t]# .*')
+_WORDS_AFTER_HASH = re.compile(r'("[^"\n]*")|[ \t]#(?![0-9]).*')
+_LABEL = re.compile(r"[^:]+:(?:\s|$)")
 _QUOTED = re.compile(r'"[^"]*"(?:"[^"]*")*')
 _BRACKETED_LINE = re.compile(r"\s*[(\[{][^\n()]*,[^\n()]*[)\]}],? *(?:\n|$)")
 _MORE_THAN_NUMBERS = re.compile(r"[^0-9 \t\n,;]")
@@ -47,7 +49,10 @@ def grid_of_lines(source: Source) -> TextGrid:
     if not _given_separator(source) and (bracketed := _BRACKETED_LINE.match(text)):
         line = bracketed[0].rstrip().count("\n") + 1
         raise InputError(f"line {line}: take away the brackets around each group, or save as JSON")
-    return TextGrid(text, _given_separator(source) or _separator_in(text))
+    separator = _given_separator(source) or _separator_in(text)
+    if separator == " " and "#" in text:
+        text = _WORDS_AFTER_HASH.sub(r"\1", text)
+    return TextGrid(text, separator)
 
 
 def _given_separator(source: Source) -> str | None:
@@ -67,6 +72,8 @@ def _separator_in(text: str) -> str:
 
 
 def read_lines(source: Source, grid: Grid) -> Hypergraph:
+    if source.options.format is None:
+        _refuse_labels(grid)
     cells, ends = Cells(), array("q", [0])
     in_sheet = not isinstance(grid, TextGrid)
     for row in grid.rows():
@@ -84,6 +91,16 @@ def read_lines(source: Source, grid: Grid) -> Hypergraph:
     if int(sizes.sum()) > hypergraph.incidence_count:
         _check_padding(grid, hypergraph)
     return hypergraph
+
+
+def _refuse_labels(grid: Grid) -> None:
+    rows = [row for row in map(filled, grid.head()) if row]
+    if len(rows) > 1 and all(_LABEL.match(row[0]) for row in rows):
+        raise InputError(
+            f"{grid.place_of(filled)}: {quoted(rows[0][0])} begins like a group's name; make it a "
+            "table headed `group,members`, or use --format lines if it is a member",
+            "ambiguous",
+        )
 
 
 def _check_separator(source: Source, grid: TextGrid, hypergraph: Hypergraph) -> None:
@@ -108,7 +125,11 @@ def _check_separator(source: Source, grid: TextGrid, hypergraph: Hypergraph) -> 
                     f"use --separator {name} to split by {name}s alone, or name another, or any",
                     "ambiguous",
                 )
-        if holders and other != " ":
+        if other == " ":
+            # Names have spaces; but between tabs, one that holds another's whole id is suspect.
+            tabs = grid.separator == "\t"
+            holders = [one for one in holders if tabs and not known.isdisjoint(one[1].split())]
+        if holders:
             source.note(
                 f"split by {name}s alone, so some ids hold {_NAME_OF[other]}s; see --separator",
                 quoted(holders[0][1]),

@@ -8,7 +8,7 @@ from operator import itemgetter
 import numpy as np
 
 from ssdh.arrays import Indices
-from ssdh.errors import InputError
+from ssdh.errors import InputError, quoted
 from ssdh.formats.assembly import BLANK, distinct_group_names, resolve
 from ssdh.formats.cells import Cells
 from ssdh.formats.grids import (
@@ -25,6 +25,7 @@ from ssdh.formats.headers import Layout
 from ssdh.formats.source import Source
 from ssdh.formats.text import spreadsheet_safe
 from ssdh.hypergraph import Hypergraph
+from ssdh.ids import name_key
 from ssdh.interop import real_names
 
 _ROWS_AT_ONCE = 500
@@ -35,6 +36,7 @@ _TOTALS = frozenset(
     for colon in ("", ":")
 )
 _LIST_MARKS = (";", "|", "\n", ",")
+_SPLIT_NOTE = "cells that list several members are split; a singular heading stops that"
 _SPACED_NUMBERS = re.compile(r"[0-9 ]+")
 
 
@@ -51,12 +53,16 @@ def read_table(source: Source, grid: Grid, layout: Layout) -> Hypergraph:
     nodes, members = resolve(people, source, grid, ordered=True)
     if row_count and not nodes:
         raise InputError(f"nobody is listed under {layout.listed(layout.nodes)}", "no_groups")
+    if layout.lists_members and _SPLIT_NOTE not in (note.text for note in source.notes):
+        _note_unsplit(source, nodes, " ", "a member")
     members = members.reshape(row_count, len(layout.nodes))
 
     names: list[str] = []
     columns = []
     for cells, column in zip(labels, layout.groups, strict=True):
         found, places = resolve(cells, source, grid, ordered=False)
+        if re.search("[^s]s$", name_key(layout.heading(column))):
+            _note_unsplit(source, found, ";|,", "a group")
         columns.append(np.where(places == BLANK, BLANK, places + len(names)))
         # Household 1 is not class 1.
         prefix = f"{layout.heading(column)} " if len(labels) > 1 else ""
@@ -109,7 +115,7 @@ def _one_member_each(source: Source, row: Row, layout: Layout) -> Iterator[Row]:
         mark = next((mark for mark in _LIST_MARKS if mark in cell), None)
         members = cell.split(mark) if mark or _SPACED_NUMBERS.fullmatch(cell) else [cell]
         if len(members) > 1:
-            source.note("cells that list several members are split; a singular heading stops that")
+            source.note(_SPLIT_NOTE)
         before = (row + [""] * width)[:column]
         yield from ([*before, member, *row[end:]] for member in members)
 
@@ -128,6 +134,11 @@ def _without_totals(source: Source, batch: list[Row]) -> list[Row]:
     if len(kept) < len(batch):
         source.note("a row of totals is left out")
     return kept
+
+
+def _note_unsplit(source: Source, names: list[str], marks: str, kind: str) -> None:
+    if example := next((name for name in names for mark in marks if mark in name), None):
+        source.note(f"each cell is read as {kind}, though some may list several", quoted(example))
 
 
 def _note_gaps(source: Source, members: Indices, groups: Indices) -> None:

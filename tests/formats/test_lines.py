@@ -29,6 +29,9 @@ NUMBERS = [["1", "2"], ["2", "3", "4"]]
         ("v1 v2\nv2 v3 v4\n", [["v1", "v2"], ["v2", "v3", "v4"]]),
         ("patient ward\nward bo cy\n", [["patient", "ward"], ["bo", "cy", "ward"]]),
         ("bed #1,bed #2,ann\n", [["ann", "bed #1", "bed #2"]]),
+        ("1 2 #home\n2 3 4\n", NUMBERS),
+        ("x1 x2 x3\nx a b\n", [["x1", "x2", "x3"], ["a", "b", "x"]]),
+        ("ann,host1,host2\nann,bo\n", [["ann", "host1", "host2"], ["ann", "bo"]]),
         ("1.0 1.1 1\n", [["1", "1.0", "1.1"]]),
         ("Ann Lee,Bo Chen,Cy\nDi Ng\n", [["Ann Lee", "Bo Chen", "Cy"], ["Di Ng"]]),
     ],
@@ -51,6 +54,12 @@ def test_ordinary_forms_read_without_a_note(save, notes, text, groups):
         ("Contacts\n1 2\n2 3 4\n", [["Contacts"], *NUMBERS], "if it is a title"),
         ("My town,,\nAnn Lee,Bo Chen,\nBo Chen,Cy,Dee", [["My town"], *NAMES], "a title"),
         ("Wer,Kurs,Tag\na,x,1\nb,x,2", [["Kurs", "Tag", "Wer"], [*"1ax"], [*"2bx"]], "a header"),
+        ("a b c\nb\tc d\n", [["a b c"], ["b", "c d"]], "some ids hold spaces"),
+        (
+            "Groups and members\n1 2 3\n2 3 4",
+            [["Groups", "and", "members"], [*"123"], [*"234"]],
+            "a title",
+        ),
         ("0,1,1\n1,0,0\n", [["0", "1"], ["0", "1"]], "matrix"),
     ],
 )
@@ -89,6 +98,7 @@ def test_an_ambiguous_file_is_refused_until_an_option_settles_it(
     [
         ('a,b\n"c,d\ne,f\n', ["line 2", "quotation mark"]),
         ("a b\n\nb " + "x" * 257, ["line 3", "256 characters"]),
+        ("home: ann bo\nwork: bo cy dee\n", ["line 1", "group's name", "--format lines"]),
         ("(1, 2)\n(2, 3, 4)\n", ["line 1", "brackets"]),
     ],
 )

@@ -54,9 +54,11 @@ def test_ordinary_forms_are_one_report(payload):
         (b'{"time":2,"infector":"\x81\x8d"}', "not_utf8"),
         ("[" * 17 + "]" * 17, "too_deep"),
         (" " * 300_000, "too_large"),
+        (json.dumps([{}] * 10_001), "too_many_reports"),
+        ('{"time":1,"Time":2,"reports":[{}]}', "duplicate_field"),
         ("[]", "not_a_report"),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_a_fault_has_its_code(payload, code):
     assert outcomes(payload) == [code]

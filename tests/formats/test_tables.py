@@ -44,6 +44,8 @@ def test_ordinary_forms_read_without_a_note(save, notes, text):
         (table("person,group") + "Total,2\n", {}, "totals is left out"),
         (table("person,age,group\n,(years),-", "{0},7,{1}"), {}, "no person are left out: 1"),
         (table("person,group") + "# Di,home\n", {}, "left out as comments"),
+        (table("members,group"), {}, "read as a member, though some may list several"),
+        ("person,groups\nAnn Lee,a;b\nBo,a;b\nBo,c\nCy,c\n", {}, "may list several ('a;b')"),
         (table("person,group") + "Di,\n", {}, "no group add the person alone: 1"),
         (table("person,group") + ",gym\n", {}, "no person are left out: 1"),
         (table("person,group,class", "{0},{1},1"), {}, "not read as groups: 'class'"),
