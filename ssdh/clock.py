@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from ssdh.settings import Settings
@@ -10,14 +11,14 @@ from ssdh.times import Time
 _EPOCH = datetime(1970, 1, 1)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Clock:
     """With a known onset, steps count from it. Otherwise only their differences mean anything."""
 
     settings: Settings
     uses_timestamps: bool
 
-    @property
+    @cached_property
     def onset_known(self) -> bool:
         onset = self.settings.onset
         return isinstance(onset, datetime) or (onset != "unknown" and not self.uses_timestamps)

@@ -7,11 +7,11 @@ from ssdh.detectors import detector_named
 from ssdh.detectors.ssdh import score_candidates
 from ssdh.errors import InputError, quoted
 from ssdh.estimate import Estimate, SsdhBlock
-from ssdh.evidence import Completeness, read_evidence
 from ssdh.hypergraph import Hypergraph
 from ssdh.reports import DEFAULT_OUTBREAK, Report
 from ssdh.settings import Settings
 from ssdh.site import DEFAULT_CACHE_BYTES, Site
+from ssdh.weighing import Completeness, read_evidence
 
 _NO_CANDIDATES = SsdhBlock(
     candidate_count=0, candidates=(), relaxed=False, assumed_onset=False, ranking=()
@@ -58,12 +58,11 @@ class Locator:
         stream). The silence of sensors in `down` is no evidence. `outbreak` names the estimate
         where there may be no reports to name it.
         """
-        site = self.site
-        checked = {site.check(report) for report in reports}
-        reading = read_evidence(site, checked, complete_through, down)
+        site, reports = self.site, list(reports)
+        reading = read_evidence(site, reports, complete_through, down)
         evidence = reading.evidence
         common = {
-            "outbreak": _only_outbreak(checked, outbreak),
+            "outbreak": _only_outbreak(reports, outbreak),
             "detector": site.settings.detector,
             "reports": len(evidence.cases) + len(evidence.well_at),
             "conflicts": reading.conflicts,
@@ -95,7 +94,7 @@ class Locator:
         self.estimate([Report(sensor=hypergraph.nodes[members[0]], time=time, traced=True)])
 
 
-def _only_outbreak(reports: set[Report], named: str | None) -> str:
+def _only_outbreak(reports: list[Report], named: str | None) -> str:
     names = {report.outbreak for report in reports} | ({named} if named else set())
     if len(names) > 1:
         raise InputError(f"an estimate is for one outbreak, not {quoted(sorted(names))}")

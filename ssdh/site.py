@@ -8,13 +8,18 @@ from datetime import datetime
 from ssdh.cache import BoundedCache
 from ssdh.clock import Clock
 from ssdh.errors import InputError, quoted
+from ssdh.evidence import NOBODY
 from ssdh.hypergraph import Hypergraph
 from ssdh.ids import means_unknown
 from ssdh.paths import Distances
 from ssdh.reports import Report
 from ssdh.settings import Settings
+from ssdh.times import Time
 
 DEFAULT_CACHE_BYTES = 64 * 2**20
+
+Resolved = tuple[int, Time, int, bool, bool]
+"""A report as (node, time, infector or NOBODY, infected, traced)."""
 
 
 class Site:
@@ -32,37 +37,47 @@ class Site:
         self.settings = settings
         self.is_sensor = hypergraph.mask_of(sensors, "sensor")
         self.is_sensor.flags.writeable = False
-        self.sensor_count = int(self.is_sensor.sum())
+        self.sensors = frozenset(self.is_sensor.nonzero()[0].tolist())
+        self.clocks = {stamped: Clock(settings, stamped) for stamped in (False, True)}
         self.cache = BoundedCache(cache_bytes // 2)
         self.distances = distances or Distances(hypergraph, cache_bytes // 2)
 
     def check(self, report: Report) -> Report:
         """The report with its ids spelled as in the hypergraph. Raises InputError if unfit."""
-        hypergraph = self.hypergraph
-        node = hypergraph.index_of(report.sensor, "sensor")
-        if not (report.traced or self.is_sensor[node]):
+        node, _, infector, _, _ = self.resolve(report)
+        names = self.hypergraph.nodes
+        ids = {"sensor": names[node], "infector": None if infector == NOBODY else names[infector]}
+        unchanged = (report.sensor, report.infector) == tuple(ids.values())
+        return report if unchanged else report.model_copy(update=ids)
+
+    def resolve(self, report: Report) -> Resolved:
+        """Every estimate passes every report through here, so the usual one takes few steps."""
+        hypergraph, time, named = self.hypergraph, report.time, report.infector
+        node = hypergraph.index.get(report.sensor)
+        if node is None:
+            node = hypergraph.index_of(report.sensor, "sensor")
+        if not (report.traced or node in self.sensors):
             raise InputError(
                 f"{quoted(report.sensor)} is not a sensor in the plan; "
                 'a contact tracer\'s report needs "traced": true',
                 "not_a_sensor",
             )
-        sensor, infector = hypergraph.nodes[node], report.infector
-        if infector and means_unknown(infector) and infector not in hypergraph.index:
-            infector = None
-        if infector is not None:
-            infector = hypergraph.nodes[hypergraph.index_of(infector, "infector")]
-            if not report.infected:
-                raise InputError(
-                    f"{quoted(sensor)} says it is not infected, yet names an infector",
-                    "contradiction",
-                )
-            if infector == sensor:
-                raise InputError(f"{quoted(sensor)} names itself as its infector", "contradiction")
-        clock = Clock(self.settings, isinstance(report.time, datetime))
-        if clock.onset_known and clock.step_of(report.time) < 0:
+        infector = NOBODY if named is None else hypergraph.index.get(named)
+        if infector is None:
+            unknown = means_unknown(str(named))
+            infector = NOBODY if unknown else hypergraph.index_of(str(named), "infector")
+        if infector == node:
             raise InputError(
-                f"the time {report.time} is before the onset, {clock.time_of(0)}", "before_onset"
+                f"{quoted(report.sensor)} names itself as its infector", "contradiction"
             )
-        if (sensor, infector) == (report.sensor, report.infector):
-            return report
-        return report.model_copy(update={"sensor": sensor, "infector": infector})
+        if infector != NOBODY and not report.infected:
+            raise InputError(
+                f"{quoted(report.sensor)} says it is not infected, yet names an infector",
+                "contradiction",
+            )
+        clock = self.clocks[isinstance(time, datetime)]
+        if clock.onset_known and clock.step_of(time) < 0:
+            raise InputError(
+                f"the time {time} is before the onset, {clock.time_of(0)}", "before_onset"
+            )
+        return node, time, infector, report.infected, report.traced

@@ -5,7 +5,7 @@ import pytest
 from ssdh import Hypergraph, Locator, Report, Settings
 from ssdh.detectors.bayes.posterior import UNKNOWN_RATES, infer
 from ssdh.detectors.bayes.window import choose_window
-from ssdh.evidence import read_evidence
+from ssdh.weighing import read_evidence
 from tests.support.enumeration import exact_posterior
 
 # Loops, a repeated group and a group of one: all that a branching process gets wrong.

@@ -3,7 +3,7 @@ from itertools import permutations
 import pytest
 
 from ssdh import Hypergraph, InputError, Locator, Report, Settings
-from ssdh.evidence import read_evidence
+from ssdh.weighing import read_evidence
 
 WARD = Hypergraph.from_groups([["ann", "bob", "cyd", "s1"], ["cyd", "dee", "s2", "s3"]])
 
