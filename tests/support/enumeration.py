@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import cache
 from itertools import product
 
-from ssdh.detectors.bayes.model import FALSE_REPORTS_A_STEP, FALSE_SILENCE
+from ssdh.detectors.bayes.model import FALSE_REPORTS_A_STEP, FALSE_SILENCE, SENSOR_ODDS
 
 
 def exact_posterior(
@@ -75,7 +75,8 @@ def exact_posterior(
         return sum(chance * future(state, step + 1, rate) for state, chance in following.items())
 
     weights = {
-        node: sum(
+        node: (SENSOR_ODDS if node in sensors else 1)
+        * sum(
             heard(node, onset, None) * future(frozenset([node]), onset + 1, rate)
             for onset in onsets
             for rate in rates

@@ -24,6 +24,6 @@ def infer_with_care(site: Site, window: Window) -> Posterior:
     posterior = infer(site, window)
     cheap = len(window.cases) <= _FEW_CASES and site.hypergraph.incidence_count <= _FEW_INCIDENCES
     noisy = (posterior.weights**2).sum() * _ENOUGH_HISTORIES > 1
-    if doubted_reporters(posterior) or (cheap and noisy):
-        return infer(site, window, _CAREFUL)
-    return posterior
+    if cheap and noisy:
+        return infer(site, window, _CAREFUL * min(_FEW_CASES / len(window.cases), 3))
+    return infer(site, window, _CAREFUL) if doubted_reporters(posterior) else posterior

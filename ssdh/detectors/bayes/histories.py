@@ -121,7 +121,8 @@ def _spread(
     infected, infected_at, row_of, exposures, exposed, pickers, picked, settled = scratch
     root, onset = tree[0, NODE], tree[0, STEP]
     infected[0], infected_at[root] = root, onset
-    product = scene.onset_prior[onset] + outside.entry[onset] * scene.groups_outside[root]
+    product = scene.onset_prior[onset] * scene.source_odds[root]
+    product += outside.entry[onset] * scene.groups_outside[root]
     product *= scene.unheard[onset, root]
     log_chance, ill, work = 0.0, 1, 0
     out.first_steps[index], out.first_groups[index] = NEVER, NONE
@@ -219,7 +220,7 @@ def _share_out(
         if tree[0, CLAIM] != NONE or founders == 1:
             if place == 0:  # The source's own report fixes it and its time.
                 onset = tree[0, STEP]
-                share = onsets[onset] = scene.onset_prior[onset]
+                share = onsets[onset] = scene.onset_prior[onset] * scene.source_odds[node]
                 total = share + outside.entry[onset] * scene.groups_outside[node]
         elif row == NONE or tree[row, CLAIM] == NONE:
             first, last = scene.node_start[node], scene.node_start[node + 1]
@@ -236,8 +237,9 @@ def _share_out(
                     idle += (1 - rate) ** (size - 1) / (last - first)
             for onset in range(first_step - 1, -1, -1):
                 chance = weight * scene.unheard[onset, node]
-                share += chance * scene.onset_prior[onset]
-                onsets[onset] += chance * scene.onset_prior[onset]
+                as_source = chance * scene.onset_prior[onset] * scene.source_odds[node]
+                share += as_source
+                onsets[onset] += as_source
                 total += chance * outside.entry[onset] * scene.groups_outside[node]
                 weight *= idle
             total += share

@@ -20,6 +20,8 @@ FALSE_SILENCE = 1e-3
 """The chance that a working sensor, or a node that says it is well, is infected all the same."""
 UNLISTED_CONTACT_ODDS = 10.0
 """For a stranger named as infector: a missing group, against a mistaken name."""
+SENSOR_ODDS = 0.25
+"""A sensor's prior odds of being the source: between the paper's 0 and any other node's 1."""
 NEVER = 2**30
 
 
@@ -48,6 +50,8 @@ class Scene(NamedTuple):
     named_at: Indices
     """The first step at which a report names a node as infector, or NEVER."""
     onset_prior: Floats
+    source_odds: Floats
+    """The prior of a source and onset is this, by node, times `onset_prior`, by step."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +86,8 @@ def build_model(site: Site, window: Window, region: Region, depth: int) -> Model
 
     part = region.hypergraph
     links = (part.node_start, part.node_groups, part.group_start, part.group_nodes)
-    scene = Scene(*links, region.groups_outside, unheard, reported_at, named_at, prior)
+    odds = np.where(site.is_sensor[region.nodes], SENSOR_ODDS, 1.0)
+    scene = Scene(*links, region.groups_outside, unheard, reported_at, named_at, prior, odds)
     runs = groupby(claims, lambda c: (c.step, c.infector, c.node if c.infector == NOBODY else 0))
     return Model(scene, tuple(tuple(run) for _, run in runs), origin, last, onset_known)
 
@@ -108,7 +113,7 @@ def _silence(site: Site, window: Window, region: Region, origin: int) -> Floats:
 
 def _claims(site: Site, window: Window, region: Region, origin: int) -> list[Claim]:
     whole, wrong = site.hypergraph, site.settings.wrong_infector_rate
-    false = FALSE_REPORTS_A_STEP / max(site.sensor_count, 1)
+    false = FALSE_REPORTS_A_STEP / max(len(site.sensors), 1)
     # A source has no infector to name, so a blank says more where the others are not blank.
     later = window.cases[1:]
     blank = (sum(case.infector == NOBODY for case in later) + 0.5) / (len(later) + 2)

@@ -122,7 +122,8 @@ class _Sampler:
                 roots[step] = onward * tables.passable[step]
                 roots[step, claim.node] = claim.if_source * (step == claim.step)
                 roots[step] *= tables.lineage[step]
-                roots[step] *= scene.onset_prior[step] + entry[step] * scene.groups_outside
+                prior = scene.onset_prior[step] * scene.source_odds
+                roots[step] *= prior + entry[step] * scene.groups_outside
         return roots
 
     def finish(self, wanted: int) -> Sample:
@@ -145,7 +146,8 @@ class _Sampler:
         trees.log_weights[:] += capped(histories.log_chances - self._log_chances(trees))
         trees.log_weights[:] += np.log(wanted / max(done, 1))
 
-        unnoticed = scene.onset_prior @ (tables.lineage * scene.unheard).sum(axis=1)
+        silent = (tables.lineage * scene.unheard * scene.source_odds).sum(axis=1)
+        unnoticed = scene.onset_prior @ silent
         log_unexplained = np.log([unnoticed, *(claim.if_false for claim in self.claims)]).sum()
         return Sample(trees, histories, float(log_unexplained), self.first_guess)
 

@@ -37,7 +37,8 @@ def log_chances(scene: Scene, tables: Tables, forest: Forest, entry: Floats, rat
             if tree[row, CLAIM] == NONE:
                 product *= tables.passable[step, node]
             if row == 0:
-                product *= scene.onset_prior[step] + entry[step] * scene.groups_outside[node]
+                prior = scene.onset_prior[step] * scene.source_odds[node]
+                product *= prior + entry[step] * scene.groups_outside[node]
             else:
                 product *= rate / tables.exposure[step, node]
                 if counted[parent, step] != index:
