@@ -69,6 +69,15 @@ def test_an_interrupted_pool_resumes_to_the_figures_of_one_process():
     assert json.loads(resumed.stdout) == evaluated(*options, "--workers", 1, "--out", "fresh")
 
 
+def test_workers_do_not_outlive_a_killed_run():
+    command = [*SSDH, *QUICK, "--cascades", "100000", "--workers", "2"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as run:
+        wait_until(lambda: len(list(Path("results").glob("checkpoints/*.json"))) > 1, "progress")
+        run.kill()
+        # The pipe ends only when every process that inherited it has.
+        assert b"Outbreaks: 0 of 100,000" in run.communicate(timeout=PATIENCE)[1]
+
+
 def test_checkpoints_are_not_taken_for_another_seed_or_hypergraph():
     options = ("--cascades", 50, "--workers", 1)
     figures = [evaluated(*options), evaluated(*options, "--seed", 2)]

@@ -1,6 +1,6 @@
 """Where jobs run: in this process, on this machine's cores, or on a Dask cluster."""
 
-import multiprocessing
+import multiprocessing.connection
 import os
 import signal
 from collections.abc import Iterable, Iterator
@@ -15,6 +15,7 @@ from concurrent.futures import (
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
+from multiprocessing.connection import Connection
 from threading import Thread
 from typing import Any
 
@@ -55,16 +56,21 @@ def local_workers(count: int | None) -> Iterator[Workers]:
     if count is None or count == 1:
         yield Workers()
         return
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_the_parent)
+    context = multiprocessing.get_context("spawn")
+    lifeline, our_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(count, context, _follow_the_parent, (lifeline,))
     try:
         yield Workers(pool, count + 1)
+        pool.shutdown()
     except BrokenExecutor:
         raise InputError(
             "a worker was ended, perhaps for lack of memory; run again with fewer --workers",
             "worker_lost",
         ) from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        our_end.close()
+        pool.shutdown()
+        lifeline.close()
 
 
 @contextmanager
@@ -95,13 +101,12 @@ def _interrupts_held_back() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _follow_the_parent() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+def _follow_the_parent(lifeline: Connection) -> None:
+    """Leave Ctrl-C to the parent, and stop at once when it lets go or is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        multiprocessing.connection.wait([lifeline])
+        os._exit(1)
 
     Thread(target=watch, daemon=True).start()
