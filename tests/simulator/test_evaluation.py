@@ -166,7 +166,7 @@ def test_a_summary_worked_out_on_paper():
             Trial(2, 0.5, [Mark(5, 2, 0.55, False, 3), Mark(6, 1)]),
         ],
         two: [
-            Trial(3, 0.4, [Mark(1, 0, 0.51, True, 5), Mark(0, 3)]),
+            Trial(6, 0.4, [Mark(1, 0, 0.51, True, 5), Mark(0, 3)]),
             Trial(None, 0.1, [Mark(), Mark()]),
         ],
     }
@@ -178,7 +178,8 @@ def test_a_summary_worked_out_on_paper():
             "accuracy": 2 / 4,
             "top5_accuracy": 3 / 4,
             "error_distance": 2 / 3,
-            "first_detection": 2,
+            "first_detection": 3,
+            "first_detection_up_to_3": 2,
             "reported_at_step_1": 1 / 4,
             "ceiling": 0.5,
             "stated_probability": 0.67,

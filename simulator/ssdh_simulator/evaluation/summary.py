@@ -81,6 +81,9 @@ def _row(cell: Cell, method: Method, trials: Sequence[Trial], marks: Sequence[Ma
         "top5_accuracy": share_of(1 <= mark.place <= 5 for mark in marks),
         "error_distance": mean_of(mark.error_distance for mark in marks),
         "first_detection": mean_of(trial.first_report for trial in trials),
+        "first_detection_up_to_3": mean_of(
+            t.first_report and min(t.first_report, 3) for t in trials
+        ),
         "reported_at_step_1": share_of(trial.first_report == 1 for trial in trials),
         "ceiling": mean_of(trial.ceiling for trial in trials),
         "stated_probability": mean_of(probability for probability, _ in stated),

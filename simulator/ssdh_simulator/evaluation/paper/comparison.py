@@ -72,7 +72,7 @@ def compare_with_paper(hypergraphs: Mapping[str, Hypergraph], summary: Summary) 
         compared: list[_Pair] = []
         for line in lines:
             body += _rows(line, columns, summary)
-            compared += _pairs(line, methods_for(line)[0], line.measure, columns, summary)
+            compared += _pairs(line, *next(iter(_our_rows(line).values())), columns, summary)
         header = ["Method", "Sensors", "Figure", *(k or printable(n) for n, k in columns.items())]
         parts += [f"### {title}\n", markdown_table(header, body)]
         if compared := [pair for pair in compared if pair.published is not None]:
@@ -90,9 +90,8 @@ def _rows(line: Line, columns: Mapping[str, str | None], summary: Summary) -> It
     title = line.strategy if line.table != "baselines" else f"{line.detector}, {line.strategy} plan"
     published = [published_figures()[line].get(known or "") for known in columns.values()]
     yield [title, f"{line.ratio:.0%}", "published", *map(_number, published)]
-    for method in methods_for(line)[: 1 if line.table == "first-infection" else None]:
-        label = "ours" if line.table == "first-infection" else _LABELS.get(method, "ours")
-        yield ["", "", label, *map(str, _pairs(line, method, line.measure, columns, summary))]
+    for label, (method, measure) in _our_rows(line).items():
+        yield ["", "", label, *map(str, _pairs(line, method, measure, columns, summary))]
 
     if (line.detector, line.strategy) == ("ssdh", "entropy") and line.table != "first-infection":
         extras = {"first-infector": line.measure}
@@ -101,6 +100,14 @@ def _rows(line: Line, columns: Mapping[str, str | None], summary: Summary) -> It
         for label, measure in extras.items():
             pairs = _pairs(line, FIRST_INFECTOR, measure, dict.fromkeys(columns), summary)
             yield ["", "", label, *map(str, pairs)]
+
+
+def _our_rows(line: Line) -> dict[str, tuple[Method, str]]:
+    """The rows to set against a published one, by label. The overview counts the first."""
+    if line.table == "first-infection":
+        capped = (AS_RELEASED, "first_detection_up_to_3")
+        return {"ours": (AS_RELEASED, line.measure), "ours, at most 3": capped}
+    return {_LABELS.get(method, "ours"): (method, line.measure) for method in methods_for(line)}
 
 
 def _pairs(
