@@ -1,9 +1,12 @@
 """The one place that hands loops to numba."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -27,8 +30,19 @@ def inner_kernel(function: _Function) -> _Function:
 
 
 def _compile(function: _Function, **options: object) -> _Function:
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder is writable: compile at each start instead.
-        return cast(_Function, numba.njit(**options)(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with suppress(RuntimeError):  # No folder is writable: compile at each start instead.
+        dispatcher._cache = _QuickCache(function)
+    return cast(_Function, dispatcher)
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """What `cache=True` gives, without first importing all that the compiler could need.
+
+    That is a third of a short command's time, and finished code needs only numba's runtime.
+    """
+
+    def load_overload(self, signature: object, context: object) -> object:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)

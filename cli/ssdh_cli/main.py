@@ -1,5 +1,7 @@
 """The list of commands, and the one place where bad input becomes exit code 2."""
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -24,6 +26,7 @@ COMMANDS = (
     "check-config",
     "export",
 )
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def _show_version(wanted: bool) -> None:
@@ -57,6 +60,9 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 
 def main() -> None:
+    # Imports make many objects and little garbage: looking for it took a fifth of a short command.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     asked_for = tuple(word for word in sys.argv[1:2] if word in COMMANDS)
     try:
         build_app(asked_for or COMMANDS)(prog_name="ssdh")

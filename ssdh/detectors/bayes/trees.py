@@ -106,7 +106,7 @@ def add_claim(
                 for later in range(steps):
                     options[later] = messages.spreading[later, node] if later > step else 0.0
                     groups_chosen[later] = NONE
-                total = options[:steps].sum()
+                total = _sum(options[:steps])
         if in_tree[claim.node] != index:
             option = _pick(options, size * steps, total * rng.random())
             factor, size = _grow_chain(
@@ -126,7 +126,7 @@ def _root_ladder(roots: Floats) -> tuple[float, Floats, Floats]:
     ladder, boost = np.empty(steps * nodes), np.empty(steps)
     total = height = 0.0
     for step in range(steps):
-        mass = roots[step].sum()
+        mass = _sum(roots[step])
         total += mass
         boost[step] = np.sqrt(mass)
         for node in range(nodes):
@@ -264,6 +264,15 @@ def _pick(weights: Floats, count: int, draw: float) -> int:
             if draw < 0:
                 break
     return picked
+
+
+@lean_kernel
+def _sum(values: Floats) -> float:
+    """Loading a kernel that calls the array's own `sum` imports all of scipy.linalg."""
+    total = 0.0
+    for value in values:
+        total += value
+    return total
 
 
 @lean_kernel
