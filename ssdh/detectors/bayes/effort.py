@@ -7,7 +7,7 @@ from ssdh.detectors.bayes.window import Window
 from ssdh.site import Site
 
 _QUICK, _CAREFUL = 0.25, 4
-_ENOUGH_HISTORIES = 200
+_ENOUGH_HISTORIES = 300
 _FEW_CASES, _FEW_INCIDENCES = 8, 10_000
 
 

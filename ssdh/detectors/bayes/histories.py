@@ -41,6 +41,8 @@ class _Scratch(NamedTuple):
     picked: Indices
     settled: Indices
     """By row of the tree, the group that it chose in this step, or NONE."""
+    amends: Floats
+    """By group, the factor on `Tables.group` for members whose fate this history has fixed."""
 
 
 @kernel
@@ -68,6 +70,7 @@ def fill_out(
         np.zeros(groups, np.int32),
         np.empty(groups, np.int32),
         np.empty(forest.rows.shape[1], np.int32),
+        np.ones(groups),
     )
     room = 64 * count + nodes
     out = Histories(
@@ -118,7 +121,7 @@ def _spread(
     """Run the SI model along the tree. Returns how many fell ill, and the work done."""
     node_start, node_groups = scene.node_start, scene.node_groups
     group_start, group_nodes = scene.group_start, scene.group_nodes
-    infected, infected_at, row_of, exposures, exposed, pickers, picked, settled = scratch
+    infected, infected_at, row_of, exposures, exposed, pickers, picked, settled, amends = scratch
     root, onset = tree[0, NODE], tree[0, STEP]
     infected[0], infected_at[root] = root, onset
     product = scene.onset_prior[onset] * scene.source_odds[root]
@@ -133,6 +136,7 @@ def _spread(
             if tree[row, STEP] == step:
                 settled[tree[row, PARENT]] = tree[row, GROUP]
 
+        work += _amend(scene, tables, tree, scratch, ill, step, rate)
         picked_count = 0
         for place in range(ill):
             node = infected[place]
@@ -142,17 +146,18 @@ def _spread(
             if group != NONE:
                 product /= choices
             elif choices:
-                total = 1 / tables.choice[step, node]
+                total = scene.groups_outside[node] * outside.quiet[step]
+                for option in node_groups[first:last]:
+                    total += quiet[option] * amends[option]
                 draw = total * rng.random()
-                while first < last and draw >= quiet[node_groups[first]]:
-                    draw -= quiet[node_groups[first]]
-                    first += 1
-                work += first - node_start[node] + 4
-                if first < last or not scene.groups_outside[node]:
-                    group = node_groups[min(first, last - 1)]
-                    product *= total / (choices * quiet[group])
-                else:
-                    product *= total / (choices * tables.exposure[step, node])
+                for option in node_groups[first:last]:
+                    draw -= quiet[option] * amends[option]
+                    if draw < 0:
+                        group = option
+                        break
+                product *= total / choices
+                if group != NONE:
+                    product /= quiet[group] * amends[group]
             if group != NONE:
                 if pickers[group] == 0:
                     picked[picked_count] = group
@@ -193,6 +198,31 @@ def _spread(
                 log_chance, product = log_chance + np.log(product), 1.0
     out.log_chances[index] = log_chance + np.log(product)
     return ill, work
+
+
+@lean_kernel
+def _amend(
+    scene: Scene, tables: Tables, tree: Indices, scratch: _Scratch, ill: int, step: int, rate: float
+) -> int:
+    """Exposing the ill does nothing, and the tree's later nodes must escape. Returns the work."""
+    start, groups, amends, work = scene.node_start, scene.node_groups, scratch.amends, 0
+    for node in scratch.infected[:ill]:
+        for group in groups[start[node] : start[node + 1]]:
+            amends[group] = 1.0
+    for place in range(ill + len(tree)):
+        if place < ill:
+            node, exposure = scratch.infected[place], 1.0
+        elif tree[place - ill, STEP] >= step:
+            node = tree[place - ill, NODE]
+            exposure = 1 - rate / 2 if tree[place - ill, STEP] == step else 1 - rate
+        else:
+            continue
+        factor = exposure / tables.exposure[step, node]
+        if factor != 1:
+            work += start[node + 1] - start[node]
+            for group in groups[start[node] : start[node + 1]]:
+                amends[group] = min(max(amends[group] * factor, 1e-20), 1e20)
+    return work
 
 
 @lean_kernel

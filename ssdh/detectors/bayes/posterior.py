@@ -66,7 +66,7 @@ def infer(site: Site, window: Window, effort: float = 1.0) -> Posterior:
             for rate in rates
         ]
         posterior = _pool(region, model, samples)
-        if posterior.tail < _TOLERATED_TAIL or depth == MOST_DEPTH:
+        if posterior.tail < _TOLERATED_TAIL / effort**0.5 or depth == MOST_DEPTH:
             return posterior
         depth = min(2 * depth, MOST_DEPTH)
 

@@ -16,7 +16,7 @@ from ssdh.detectors.bayes.trees import COLUMNS, STEP, Forest, add_claim, log_cha
 
 TREES = 1024
 HISTORIES = 384
-_WORK_A_HISTORY = 8_000
+_WORK_A_HISTORY = 16_000
 _MOST_ROWS = 320
 # Resampling by this power of the weights keeps stories alive that later reports may bear out.
 _TEMPER, _FINAL_TEMPER = 0.6, 0.8
