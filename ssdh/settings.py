@@ -38,7 +38,7 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
-    detector: str = Field("ssdh", description="The method that ranks the sources.")
+    detector: str = Field("bayes", description="The method that ranks the sources.")
     onset: Annotated[Time | Literal["unknown"] | None, BeforeValidator(_parse_onset)] = Field(
         None,
         description='When the source was infected: a step, a timestamp or "unknown". '
