@@ -39,9 +39,11 @@ def clean_id(value: object) -> str:
     else:
         raise InputError(f"an id is text or a whole number, not {quoted(value)}", "bad_id")
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text))).strip()
-        if _SURROGATE.search(text):
-            raise InputError(f"the id {quoted(text)} is not valid Unicode", "bad_id")
+        if not text.isprintable():
+            text = _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text)).strip()
+            if _SURROGATE.search(text):
+                raise InputError(f"the id {quoted(text)} is not valid Unicode", "bad_id")
+        text = unicodedata.normalize("NFC", text)
     if not text:
         raise InputError("an id cannot be empty", "bad_id")
     if "\0" in text:

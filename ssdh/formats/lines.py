@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterable
-from itertools import dropwhile
+from itertools import compress, dropwhile
 
 import numpy as np
 
@@ -107,19 +107,22 @@ def _check_separator(source: Source, grid: TextGrid, hypergraph: Hypergraph) -> 
     """Refuse a cell that is more likely several members than one name."""
     if grid.separator in (" ", ANY_SEPARATOR):
         return
-    known, name = set(hypergraph.nodes), _NAME_OF[grid.separator]
+    name = _NAME_OF[grid.separator]
     in_quotes = {cell[1:-1].replace('""', '"').strip() for cell in _QUOTED.findall(grid.text)}
     shared = np.repeat(hypergraph.group_sizes > 1, hypergraph.group_sizes)
-    in_company = np.zeros(hypergraph.node_count, dtype=np.bool_)
-    in_company[hypergraph.group_nodes[shared]] = True
+    always_alone = np.ones(hypergraph.node_count, dtype=np.bool_)
+    always_alone[hypergraph.group_nodes[shared]] = False
+    loners = set(compress(hypergraph.nodes, always_alone.tolist()))
     for other in " ,;".replace(grid.separator, ""):
-        holders = [(place, node) for place, node in enumerate(hypergraph.nodes) if other in node]
-        names_have_spaces = other == " " and any(in_company[place] for place, _ in holders)
-        holders = [(place, node) for place, node in holders if node not in in_quotes]
-        for place, node in holders:
-            # Always alone on its line, it may be a whole line with another separator.
-            alone = not (names_have_spaces or in_company[place])
-            if alone or known.issuperset(filled(node.split(other))):
+        holders = [node for node in hypergraph.nodes if other in node]
+        if not holders:
+            continue
+        simple = {node for node in hypergraph.nodes if other not in node}
+        # Alone on its line, it may be a whole line with another separator.
+        suspects = set() if other == " " and not loners.issuperset(holders) else loners
+        holders = [node for node in holders if node not in in_quotes]
+        for node in holders:
+            if node in suspects or (simple and simple.issuperset(filled(node.split(other)))):
                 raise InputError(
                     f"{grid.place_of_cell(node)}: {quoted(node)} could be one member or several; "
                     f"use --separator {name} to split by {name}s alone, or name another, or any",
@@ -128,11 +131,11 @@ def _check_separator(source: Source, grid: TextGrid, hypergraph: Hypergraph) -> 
         if other == " ":
             # Names have spaces; but between tabs, one that holds another's whole id is suspect.
             tabs = grid.separator == "\t"
-            holders = [one for one in holders if tabs and not known.isdisjoint(one[1].split())]
+            holders = [node for node in holders if tabs and not simple.isdisjoint(node.split())]
         if holders:
             source.note(
                 f"split by {name}s alone, so some ids hold {_NAME_OF[other]}s; see --separator",
-                quoted(holders[0][1]),
+                quoted(holders[0]),
             )
 
 
