@@ -25,6 +25,7 @@ from ssdh.fields import Duration
 from ssdh.formats.options import OPTION_HELP, ReadOptions, as_several
 from ssdh.formats.text import read_text
 from ssdh.ids import did_you_mean
+from ssdh.reports import MAX_REPORTS_IN_PAYLOAD
 from ssdh.settings import Settings
 from ssdh.times import parse_duration
 from ssdh.topics import Topics
@@ -223,7 +224,9 @@ class Limits(Table):
     reports_per_node: int = Field(
         500, gt=0, description="Distinct reports from one node in one outbreak."
     )
-    reports_per_message: int = Field(1_000, gt=0, description="Reports in one payload's list.")
+    reports_per_message: int = Field(
+        1_000, gt=0, le=MAX_REPORTS_IN_PAYLOAD, description="Reports in one payload's list."
+    )
     queue_bytes: int = Field(
         16 * 2**20, gt=0, description="Memory for messages that wait for the journal."
     )
