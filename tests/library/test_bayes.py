@@ -154,6 +154,16 @@ def test_one_false_first_report_is_outvoted(watched_town):
     assert kept >= 14
 
 
+def test_a_report_dated_weeks_early_does_not_take_over(watched_town):
+    people, sensors = watched_town
+    locator = Locator(people, sensors, Settings(detector="bayes", onset="unknown"))
+    _, reports = outbreak_in(watched_town, 4)
+    slip = reports[-1].model_copy(update={"time": -30})
+    estimate = locator.estimate([*reports[:-1], slip])
+    assert estimate.source == locator.estimate(reports).source
+    assert estimate.fit.unexplained == (slip.sensor,)
+
+
 def test_two_introductions_and_the_wrong_hypergraph_are_flagged(watched_town):
     people, sensors = watched_town
     options = Settings(detector="bayes")

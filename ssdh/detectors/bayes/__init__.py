@@ -5,7 +5,7 @@ report and silence; `sampler` grows `trees` of infection guided by `branching` a
 whole `histories`; `posterior` pools those. `questions`, `chains` and `fit` read the result.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,18 +38,17 @@ class _Summary:
     questions: tuple[int, ...]
     chains: tuple[tuple[Transmission, ...] | None, ...]
     doubted: frozenset[int]
+    all_doubted: bool
 
 
 def rank(site: Site, evidence: Evidence) -> Ranking:
     """The score is the logarithm of the probability."""
-    window = choose_window(site, evidence)
-    summary: _Summary | None = site.cache.get((__name__, window))
-    if summary is None:
-        summary = _summarise(site, window)
-        items = len(window.cases) + len(window.well_at) + len(window.down) + 32
-        site.cache.put(
-            (__name__, window), summary, 12 * len(summary.nodes) + _BYTES_AN_ITEM * items
-        )
+    summary = _summary_of(site, evidence)
+    believed = tuple(case for case in evidence.cases if case.node not in summary.doubted)
+    if summary.all_doubted and believed:
+        # A false report long before the true ones must not keep them out of the window.
+        second_look = _summary_of(site, replace(evidence, cases=believed))
+        summary = replace(second_look, doubted=summary.doubted | second_look.doubted)
 
     node_count = site.hypergraph.node_count
     credible_count = _credible_count(summary, node_count)
@@ -76,12 +75,24 @@ def rank(site: Site, evidence: Evidence) -> Ranking:
     return Ranking(nodes, np.log(probabilities), belief)
 
 
+def _summary_of(site: Site, evidence: Evidence) -> _Summary:
+    window = choose_window(site, evidence)
+    summary: _Summary | None = site.cache.get((__name__, window))
+    if summary is None:
+        summary = _summarise(site, window)
+        items = len(window.cases) + len(window.well_at) + len(window.down) + 32
+        size = 12 * len(summary.nodes) + _BYTES_AN_ITEM * items
+        site.cache.put((__name__, window), summary, size)
+    return summary
+
+
 def _summarise(site: Site, window: Window) -> _Summary:
     posterior = infer_with_care(site, window)
     floor = (1 - posterior.sources.sum()) / site.hypergraph.node_count
     found = np.flatnonzero(posterior.sources).astype(np.int32)
     order = ranked(found, np.log(posterior.sources[found]), lowest_wins=False).nodes
     answered = {case.node for case in window.cases} | {node for node, _ in window.well_at}
+    doubted = doubted_reporters(posterior)
     onset = int(posterior.onsets.argmax())
     if posterior.model.onset_known:
         likely_onset = (0, 1.0)
@@ -95,7 +106,8 @@ def _summarise(site: Site, window: Window) -> _Summary:
         onset_capped=window.onset_known and not posterior.model.onset_known,
         questions=choose_questions(posterior, answered),
         chains=tuple(likeliest_chain(posterior, node) for node in order[:LEADERS_EXPLAINED]),
-        doubted=doubted_reporters(posterior),
+        doubted=doubted,
+        all_doubted=len(doubted) == len(window.cases),
     )
 
 
