@@ -126,6 +126,9 @@ def test_the_papers_grid_sets_ours_beside_the_published(tmp_path):
         if (row["hypergraph"], row["strategy"], row["ratio"], row["beta"])
         == ("renamed", "entropy", 0.1, 0)
     )
+    for part, count in {"placements": 4, "detectors": 6}.items():
+        chosen = json.loads(Path(f"results/{part}/results.json").read_text())["rows"]
+        assert len({(row["strategy"], row["detector"], row["beta"]) for row in chosen}) == count
     # No share of three outbreaks is within 0.05 of 0.854.
     assert rows[at + 1][4].startswith(f"**{ours:.3f}**")
 

@@ -83,7 +83,7 @@ def evaluate(
     from ssdh_cli.progress import showing_progress
     from ssdh_simulator import Spread, evaluation
     from ssdh_simulator.evaluation import results, tables
-    from ssdh_simulator.evaluation.paper import compare_with_paper, paper_grid
+    from ssdh_simulator.evaluation.paper import compare_with_paper, paper_figures, paper_grid
 
     conditions = evaluation.Conditions(
         unknown_onset,
@@ -161,10 +161,12 @@ def evaluate(
         sys.exit(_INTERRUPTED)
 
     summary = evaluation.summarise(grid, trials)
-    results.write_results(summary, seed, out, plots=plots)
+    results.write_results(summary, seed, out, plots=plots and not paper)
     text = compare_with_paper(networks, summary) if paper else tables.as_text(summary)
     if paper:
         write_text(out / "paper.md", text)
+        for name, part in paper_figures(summary).items():
+            results.write_results(part, seed, out / name, plots=plots)
     print(results.as_json(summary, seed) if as_json else text.rstrip("\n"))
     print(printable(f"Wrote the results to {out}."), file=sys.stderr)
 

@@ -53,24 +53,29 @@ class Summary:
 
 
 def summarise(grid: Grid, trials: Mapping[Cell, Sequence[Trial]]) -> Summary:
-    """Cells that differ only in their hypergraph are also pooled, under the name ALL."""
+    """What was run on every one of several hypergraphs is also pooled, under the name ALL."""
+    samples = [(cell, list(trials[cell]), _marks(grid[cell], trials[cell])) for cell in grid]
     alike = defaultdict(list)
-    for cell, methods in grid.items():
-        alike[replace(cell, hypergraph=ALL), methods].append(cell)
-    samples = [(cell, methods, trials[cell]) for cell, methods in grid.items()]
-    for (pooled, methods), cells in alike.items():
-        if len(cells) > 1 and len(cells) == len({cell.hypergraph for cell in grid}):
-            samples.append((pooled, methods, [trial for cell in cells for trial in trials[cell]]))
+    for cell, sample, marks in samples:
+        alike[replace(cell, hypergraph=ALL)].append((sample, marks))
+    for pooled, parts in alike.items():
+        if 1 < len(parts) == len({cell.hypergraph for cell in grid}):
+            common = [method for method in parts[0][1] if all(method in own for _, own in parts)]
+            marks = {method: [m for _, own in parts for m in own[method]] for method in common}
+            samples.append((pooled, [trial for sample, _ in parts for trial in sample], marks))
 
     rows, differences = [], []
-    for cell, methods, sample in samples:
-        marks = {m: [trial.marks[place] for trial in sample] for place, m in enumerate(methods)}
-        rows += [_row(cell, method, sample, marks[method]) for method in methods]
-        for method, other in combinations(methods, 2):
+    for cell, sample, marks in samples:
+        rows += [_row(cell, method, sample, marks[method]) for method in marks]
+        for method, other in combinations(marks, 2):
             pairs = zip(marks[method], marks[other], strict=True)
             if gain := mean_of((one.place == 1) - (two.place == 1) for one, two in pairs):
                 differences.append(Difference(cell, method, other, gain))
     return Summary(tuple(rows), tuple(differences))
+
+
+def _marks(methods: Sequence[Method], trials: Sequence[Trial]) -> dict[Method, list[Mark]]:
+    return {method: [t.marks[place] for t in trials] for place, method in enumerate(methods)}
 
 
 def _row(cell: Cell, method: Method, trials: Sequence[Trial], marks: Sequence[Mark]) -> Row:
