@@ -13,12 +13,22 @@ from ssdh import InputError
 _SHUTDOWN_SECONDS = 2
 
 
+class _Broker(Broker):  # type: ignore[misc]
+    """amqtt 0.12 greets each client with the retained messages of everybody's subscriptions."""
+
+    async def _publish_retained_messages_for_subscription(
+        self, subscription: tuple[str, int], session: object
+    ) -> None:
+        if any(held is session for held, _ in self._subscriptions.get(subscription[0], ())):
+            await super()._publish_retained_messages_for_subscription(subscription, session)
+
+
 @asynccontextmanager
 async def embedded_broker(port: int) -> AsyncIterator[None]:
     """An anonymous broker on 127.0.0.1 for the length of the block."""
     for library in ("amqtt", "transitions"):  # They log topics, which hold ids.
         logging.getLogger(library).setLevel(logging.CRITICAL + 1)
-    broker = Broker(
+    broker = _Broker(
         {
             "listeners": {"default": {"type": "tcp", "bind": f"127.0.0.1:{port}"}},
             "plugins": {
