@@ -1,13 +1,11 @@
 """From a detector's indices and steps to the ids, times and sentences of an estimate."""
 
-from datetime import datetime, time
-
 from ssdh.clock import Clock
 from ssdh.detectors.ranking import Belief, Ranking, Transmission
 from ssdh.detectors.ssdh import Scored
 from ssdh.estimate import MAX_LISTED_NODES, Fit, Link, Notice, Onset, Ranked, Reason, SsdhBlock
 from ssdh.site import Site
-from ssdh.times import Time
+from ssdh.times import Time, when
 
 _SCORE_DECIMALS = 9
 _PROBABILITY_DIGITS = 6
@@ -91,7 +89,7 @@ def _reason(site: Site, clock: Clock, source: str, chain: tuple[Transmission, ..
             link.node
         )
     sentences = [
-        f"{_when(moment)}, {infector} {'' if reported else 'probably '}infected "
+        f"{_capitalised(when(moment))}, {infector} {'' if reported else 'probably '}infected "
         f"{' and '.join(nodes)} {f'in {group}' if group else 'outside the known groups'}"
         f"{', who reported it' if reported else ''}."
         for (infector, group, moment, reported), nodes in events.items()
@@ -101,12 +99,8 @@ def _reason(site: Site, clock: Clock, source: str, chain: tuple[Transmission, ..
     return Reason(node=source, text=" ".join(sentences), chain=links)
 
 
-def _when(moment: Time) -> str:
-    if not isinstance(moment, datetime):
-        return f"At step {moment}"
-    if moment.time() == time():
-        return f"On {moment:%Y-%m-%d}"
-    return f"At {moment:%Y-%m-%d %H:%M:%S %Z}"
+def _capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def _rounded(probability: float) -> float:

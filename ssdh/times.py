@@ -114,3 +114,16 @@ def parse_duration(value: object) -> timedelta:
         with suppress(OverflowError):
             return timedelta(seconds=float(match[1]) * _UNIT_SECONDS[match[2]])
     raise InputError(f"{quoted(value)} is not a length of time such as 30s, 15m, 12h or 1d")
+
+
+def when(time: Time) -> str:
+    """A time within a sentence.
+
+    >>> when(3), when(datetime(2026, 3, 1)), when(datetime(2026, 3, 1, 9, 30, tzinfo=UTC))
+    ('at step 3', 'on 2026-03-01', 'at 2026-03-01 09:30:00 UTC')
+    """
+    if not isinstance(time, datetime):
+        return f"at step {time}"
+    if time.time() == datetime.min.time():
+        return f"on {time:%Y-%m-%d}"
+    return f"at {time:%Y-%m-%d %H:%M:%S %Z}".rstrip()

@@ -2,6 +2,7 @@
 
 from ssdh.estimate import Estimate
 from ssdh.ids import printable
+from ssdh.times import when
 
 _BAR_WIDTH = 20
 _MOST_NAMED = 8
@@ -14,8 +15,8 @@ def describe(estimate: Estimate) -> str:
     lines += _ranking_rows(estimate)
     if estimate.credible_set:
         lines.append(f"  90% set: {_some(estimate.credible_set, estimate.credible_set_size)}")
-    if estimate.onset:
-        lines.append(f"  Onset: {estimate.onset.time} ({_percent(estimate.onset.probability)})")
+    if (onset := estimate.onset) and onset.probability < 1:
+        lines.append(f"  Began: {when(onset.time)} ({_percent(onset.probability)})")
     if estimate.next_to_ask:
         lines.append(f"  Ask next: {_some(estimate.next_to_ask)}")
     if estimate.reasons:
