@@ -43,6 +43,9 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
     """
 
     def load_overload(self, signature: object, context: object) -> object:
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+        try:
+            rtsys.initialize(context)
+            with self._guard_against_spurious_io_errors():
+                return self._load_overload(signature, context)
+        except AttributeError:  # These are numba's private names, and a later one may change them.
+            return super().load_overload(signature, context)
