@@ -25,6 +25,7 @@ COMMANDS = (
     "run",
     "check-config",
     "export",
+    "schema",
 )
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
