@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: reproduction demo test lint faults soak
+.PHONY: reproduction demo test lint faults soak bench accuracy schemas check-install
 
 demo: $(VENV)/.product
 	$(BIN)/ssdh demo $(ARGS)
@@ -23,6 +23,19 @@ reproduction: $(VENV)/.product
 		--paper --out results/paper >/dev/null
 	sed '/^## Figures$$/q' docs/reproduction.md >results/paper/page.md
 	echo | cat results/paper/page.md - results/paper/paper.md >docs/reproduction.md
+
+bench: $(VENV)/.tools
+	$(BIN)/python -m benchmarks $(ARGS)
+
+accuracy: $(VENV)/.tools
+	$(BIN)/python -m benchmarks.accuracy
+
+schemas: $(VENV)/.product
+	for name in report heartbeat control estimate rejection status; do \
+		$(BIN)/ssdh schema $$name >docs/schemas/$$name.json || exit; done
+
+check-install: $(VENV)/.tools
+	PYTHON=$(abspath $(BIN))/python tests/check_install.sh
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

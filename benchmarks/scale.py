@@ -1,0 +1,130 @@
+"""A million nodes beside a hundred thousand, and a giant group: python -m benchmarks.scale
+
+Each hypergraph is measured in a process of its own, so that peak memory is its own.
+"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+import numpy as np
+
+from benchmarks.table import Row, show
+from ssdh import Locator, Settings, read_hypergraph
+from ssdh_deploy_plan import make_plan
+from ssdh_simulator import Faults, Spread
+from ssdh_simulator.sensing import sensor_reports
+from ssdh_simulator.spread import spread_from
+
+SMALL, LARGE, GIANT = 100_000, 1_000_000, 50_000
+GROUP_SIZE, OUTBREAKS, LATER_REPORTS = 10, 10, 40
+
+
+def write_random_groups(path, nodes, giant=0):
+    """As many groups of ten as nodes, drawn uniformly: the hardest kind to search locally."""
+    members = np.random.default_rng(1).integers(nodes, size=(nodes, GROUP_SIZE))
+    with path.open("w") as file:
+        np.savetxt(file, members, fmt="%d")
+        print(*range(giant), file=file)
+    return path
+
+
+def outbreaks_first_seen_at(hypergraph, sensors, step, sources):
+    """The reports of outbreaks, each run for three steps past its first report."""
+    is_sensor, rng = hypergraph.mask_of(sensors), np.random.default_rng(step)
+    sources = np.flatnonzero(~is_sensor[:sources])
+    while True:
+        source, seed = rng.choice(sources), rng.integers(2**32)
+        for last, wanted in ((step - 1, False), (step, True), (step + 3, True)):
+            spread = Spread(theta=1, max_steps=last)
+            cascade = spread_from(hypergraph, source, spread, np.random.default_rng(seed))
+            if is_sensor[cascade.infected].any() != wanted:
+                break
+        else:
+            yield sensor_reports(hypergraph, cascade, is_sensor, Faults(), rng)
+
+
+def timed(work, *arguments, **options):
+    start = perf_counter()
+    result = work(*arguments, **options)
+    return perf_counter() - start, result
+
+
+def peak_bytes():
+    # Unlike getrusage, this does not carry over the peak of the parent process.
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024
+
+
+def measure_estimates(path):
+    start = perf_counter()
+    hypergraph = read_hypergraph(path)
+    sensors = make_plan(hypergraph, ratio=0.1).sensors
+    figures = {"Load and plan": perf_counter() - start, "Load and plan, peak memory": peak_bytes()}
+    for detector in ("ssdh", "bayes"):
+        locator = Locator(hypergraph, sensors, Settings(detector=detector))
+        figures[f"Warm up, {detector}"] = timed(locator.warm_up)[0]
+        for step in (2, 3):
+            first, later = [], []
+            outbreaks = outbreaks_first_seen_at(hypergraph, sensors, step, hypergraph.node_count)
+            for _ in range(OUTBREAKS):
+                reports = next(outbreaks)
+                # Reports of the first step screen again; the later ones are taken from all steps.
+                heard = [report for report in reports if report.time == step]
+                rest = reports[len(heard) :]
+                first.append(timed(locator.estimate, heard[:1])[0])
+                locator.estimate(heard)
+                for report in rest[:: max(1, len(rest) // LATER_REPORTS)]:
+                    heard.append(report)
+                    later.append(timed(locator.estimate, heard, complete_through=None)[0])
+            for work, times in (("First estimate", first), ("Each later report", later)):
+                figures[f"{work}, t¹ = {step}, {detector}, median"] = median(times)
+                figures[f"{work}, t¹ = {step}, {detector}, worst"] = max(times)
+    figures["All of it, peak memory"] = peak_bytes()
+    return figures
+
+
+def measure_giant(path):
+    """Plan, then locate an outbreak that begins among the giant group's members."""
+    start = perf_counter()
+    hypergraph = read_hypergraph(path)
+    sensors = make_plan(hypergraph, ratio=0.1).sensors
+    locator = Locator(hypergraph, sensors, Settings(detector="bayes"))
+    reports = next(outbreaks_first_seen_at(hypergraph, sensors, 2, GIANT))
+    locator.estimate([report for report in reports if report.time <= 3])
+    work = "Load, plan and locate with a group of 50,000"
+    return {work: perf_counter() - start, f"{work}, peak memory": peak_bytes()}
+
+
+def in_own_process(measure, path):
+    command = [sys.executable, "-m", "benchmarks.scale", measure.__name__, str(path)]
+    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+
+def rows():
+    with TemporaryDirectory() as folder:
+        tiny, small, large, giant = (
+            write_random_groups(Path(folder) / f"{name}.txt", *shape)
+            for name, shape in enumerate([(2_000,), (SMALL,), (LARGE,), (SMALL, GIANT)])
+        )
+        in_own_process(measure_giant, tiny)  # Compiling is not what is measured.
+        for measure, ours, baseline, against in (
+            (measure_estimates, large, small, "100,000 nodes"),
+            (measure_giant, giant, small, "without it"),
+        ):
+            baselines = in_own_process(measure, baseline)
+            for work, figure in in_own_process(measure, ours).items():
+                unit = "MiB" if "memory" in work else "ms"
+                scale = 2**-20 if "memory" in work else 1e3
+                yield Row(work, figure * scale, unit, baselines[work] * scale, against)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) == 3:
+        print(json.dumps(globals()[sys.argv[1]](Path(sys.argv[2]))))
+    else:
+        show(rows())
