@@ -23,6 +23,7 @@ COMMANDS = (
     "generate",
     "evaluate",
     "run",
+    "watch",
     "check-config",
     "export",
     "schema",
