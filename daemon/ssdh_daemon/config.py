@@ -189,6 +189,22 @@ class Storage(Table):
 
 class Http(Table):
     listen: str = Field("127.0.0.1:9464", description="Address and port; port 0 picks a free one.")
+    allowed_hosts: OneOrSeveral = Field(
+        (), description="Names by which it may be reached, beside `localhost` and any IP address."
+    )
+    token: Secret | None = Field(
+        None,
+        description="Needed for `/api/` and `/metrics` once set. Best given as "
+        "`SSDH_HTTP__TOKEN`, or by `token_file`.",
+    )
+    token_file: Place | None = Field(None, description="A file that holds only the token.")
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _are_bare_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(re.fullmatch(r"[A-Za-z0-9._-]+", name) for name in names):
+            raise InputError("each must be an ASCII host name, with no scheme, port or wildcard")
+        return names
 
     @field_validator("listen")
     @classmethod

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from ssdh import InputError, Locator
 from ssdh_daemon import systemd
-from ssdh_daemon.api import api_routes
 from ssdh_daemon.config import FIXED_UNTIL_RESTART, Config, load_config
 from ssdh_daemon.credentials import check_credentials
 from ssdh_daemon.detection import Detection
@@ -22,12 +21,13 @@ from ssdh_daemon.network import Planner, load_locator
 from ssdh_daemon.outbox import Outbox
 from ssdh_daemon.recorder import Recorder
 from ssdh_daemon.rejections import Rejections
-from ssdh_daemon.server import monitoring_routes, serve_http
 from ssdh_daemon.session import Session, resume_session
 from ssdh_daemon.state import State
 from ssdh_daemon.state_directory import hold_state_directory
 from ssdh_daemon.threads import in_thread
 from ssdh_daemon.upkeep import Upkeep
+from ssdh_daemon.web.monitoring import monitoring_routes
+from ssdh_daemon.web.server import serve_http
 
 _DRAIN_SECONDS = 3
 _SIGN_OFF_SECONDS = 1
@@ -125,7 +125,7 @@ class Daemon:
 async def running(config: Config, planner: Planner) -> AsyncIterator[Daemon]:
     """Run a daemon for the length of the block, then drain it. Bad input raises InputError."""
     configure_logs(config)
-    check_credentials(config.mqtt)
+    check_credentials(config)
     async with AsyncExitStack() as stack:
         stack.enter_context(hold_state_directory(config.state.directory))
         # Side by side: checking a long journal and warming up both release the interpreter.
@@ -141,8 +141,8 @@ async def running(config: Config, planner: Planner) -> AsyncIterator[Daemon]:
         routes = monitoring_routes(
             daemon.metrics.registry, healthy=daemon.ailment, ready=lambda: daemon.state.problem
         )
-        routes += api_routes(daemon.state, daemon.recorder)
-        daemon.url = await stack.enter_async_context(serve_http(config.http, routes))
+        server = serve_http(daemon.state, daemon.recorder, routes)
+        daemon.url = await stack.enter_async_context(server)
         if config.mqtt.embedded:
             from ssdh_daemon.embedded import embedded_broker
 
@@ -177,7 +177,7 @@ def _reread(path: Path, planner: Planner, former: Config) -> tuple[Config, Locat
     for table in FIXED_UNTIL_RESTART:
         if getattr(config, table) != getattr(former, table):
             raise InputError(f"{path}: a change to [{table}] needs a restart", "needs_restart")
-    check_credentials(config.mqtt)
+    check_credentials(config)
     return config, _warm_locator(config, planner)
 
 

@@ -20,7 +20,7 @@ def check_config(
 
     path = file or config
     loaded = load_config(path)
-    check_credentials(loaded.mqtt)
+    check_credentials(loaded)
     site = load_locator(loaded, plan_sensors, keep_plan=False).site
     mqtt = loaded.mqtt
     broker = f"{'embedded ' * mqtt.embedded}broker {mqtt.host}:{mqtt.port}"

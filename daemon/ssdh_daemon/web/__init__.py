@@ -1,0 +1,1 @@
+"""Everything served over HTTP: the page, its API, metrics and health."""

@@ -1,0 +1,31 @@
+"""An outbreak's tables, for a spreadsheet."""
+
+from collections.abc import Iterable
+
+from ssdh.formats.grids import csv_text
+from ssdh.formats.report_files import _row_of
+from ssdh.formats.text import spreadsheet_safe
+from ssdh.records import FIELD_NAMES
+from ssdh_daemon.web.snapshot import Snapshot
+
+_RANKING_HEADINGS = ("outbreak", "rank", "node", "probability", "score", "in_credible_set")
+
+
+def ranking(snapshot: Snapshot) -> bytes:
+    rows: list[Iterable[object]] = [_RANKING_HEADINGS]
+    if estimate := snapshot.outbreak.estimate:
+        name, credible = spreadsheet_safe(estimate.outbreak), estimate.credible_set
+        for place, entry in enumerate(estimate.ranking, 1):
+            inside = None if credible is None else str(entry.node in credible).lower()
+            node = spreadsheet_safe(entry.node)
+            rows.append((name, place, node, entry.probability, entry.score, inside))
+    return _csv(rows)
+
+
+def reports(snapshot: Snapshot) -> bytes:
+    return _csv([FIELD_NAMES, *map(_row_of, snapshot.outbreak.reports)])
+
+
+def _csv(rows: Iterable[Iterable[object]]) -> bytes:
+    # Excel reads UTF-8 only after a byte order mark. Quotes keep a carriage return in its cell.
+    return csv_text(rows, ",", quote_all=True).encode("utf-8-sig")

@@ -1,0 +1,63 @@
+// Building elements. Text only ever becomes a text node, so an id can never become markup.
+
+const SVG = "http://www.w3.org/2000/svg";
+const shown = new WeakMap();
+
+export const byId = (id) => document.getElementById(id);
+
+const given = (value) => value !== null && value !== undefined && value !== false;
+const present = (children) => [children].flat(Infinity).filter((child) => given(child) && child !== "");
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (name === "style") Object.assign(element.style, value);
+    else if (given(value)) element.setAttribute(name, value);
+  }
+  element.append(...present(children));
+  return element;
+}
+
+export const html = (tag, attributes = {}, ...children) =>
+  filled(document.createElement(tag), attributes, children);
+
+export const svg = (tag, attributes = {}, ...children) =>
+  filled(document.createElementNS(SVG, tag), attributes, children);
+
+/** An id among other words. Isolated, so that right-to-left text cannot reorder them. */
+export const name = (id) => html("bdi", { class: "id" }, id);
+
+export const names = (ids) =>
+  ids.map((id, place) => [place === 0 ? "" : place === ids.length - 1 ? " and " : ", ", name(id)]);
+
+export const note = (...children) => html("p", { class: "muted" }, children);
+
+export const disclosure = (key, summary, ...children) =>
+  html("details", { "data-key": `${key} details` }, html("summary", { "data-key": key }, summary), children);
+
+export const table = (headings, rows, attributes = {}) =>
+  html("table", attributes,
+    html("thead", {}, html("tr", {}, headings.map((heading) => html("th", { scope: "col" }, heading)))),
+    html("tbody", {}, rows));
+
+export const row = (cells, attributes = {}) =>
+  html("tr", attributes, cells.map((cell) => html("td", {}, cell)));
+
+/**
+ * Fill a container with `build(data)`, unless it shows that data already.
+ * Elements with a `data-key` keep their focus, and stay open, across the change.
+ */
+export function show(container, data, build) {
+  const text = JSON.stringify(data);
+  if (shown.get(container) === text) return;
+  const keyed = () => [...container.querySelectorAll("[data-key]")];
+  const before = new Map(keyed().map((element) => [element.dataset.key, element]));
+  const focused = document.activeElement;
+  container.replaceChildren(...present(data === null ? [] : build(data)));
+  shown.set(container, text);
+  for (const element of keyed()) {
+    const former = before.get(element.dataset.key);
+    if (former?.open) element.open = true;
+    if (former === focused) element.focus({ preventScroll: true });
+  }
+}

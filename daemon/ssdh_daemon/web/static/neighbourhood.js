@@ -1,0 +1,128 @@
+// The picture of who is joined to the first reports, and through which groups.
+
+import { columnsOf } from "./arrangement.js";
+import { disclosure, html, name, names, note, row, svg, table } from "./dom.js";
+import { label, mark } from "./drawing.js";
+import { count, number, reportTime } from "./words.js";
+
+const [ROW, BOX, HEAD] = [42, 35, 24];
+const NARROW = 560;
+const KINDS = {
+  candidate: ["circle", "Candidate"],
+  infector: ["diamond", "Infector"],
+  infected: ["triangle", "Reported infected"],
+  silent: ["square", "Silent or still well"],
+  down: ["cross", "Sensor down"],
+};
+
+function kindOf({ rank, standing }) {
+  if (rank !== null) return "candidate";
+  return { infected: "infected", well: "silent", silent: "silent", down: "down" }[standing] ?? "infector";
+}
+
+function caption({ rank, sensor, standing, time }, named) {
+  const said = {
+    infected: () => `${sensor ? "fired" : "traced"}, ${reportTime(time)}`,
+    well: () => `well, ${reportTime(time)}`,
+    silent: () => "silent sensor",
+    down: () => "sensor down",
+  }[standing]?.();
+  const place = rank === 1 ? "most likely" : rank !== null && `candidate ${rank}`;
+  return [place, said ?? (named ? "named infector" : rank === null && "inferred infector")].filter(Boolean).join(" · ");
+}
+
+const tally = ({ size, fired, silent }) =>
+  [count(size, "member"), fired > 0 && `${number(fired)} fired`, silent > 0 && `${number(silent)} silent`].filter(Boolean).join(" · ");
+
+export function neighbourhood(data, width) {
+  const kinds = new Set(data.nodes.map(kindOf));
+  const key = (drawing, text) => html("li", {}, svg("svg", { width: 22, height: 14, "aria-hidden": "true" }, drawing), text);
+  const stroke = (style) => svg("path", { d: "M0 7H22", class: style });
+  return [
+    html("h2", {}, "Around the first reports"),
+    picture(data, width),
+    html("ul", { class: "legend" },
+      Object.entries(KINDS).map(([kind, [shape, text]]) => kinds.has(kind) && key(mark(shape, 14, 7, kind), text)),
+      key(stroke("tie"), "Member"),
+      data.route.some((link) => link.reported) && key(stroke("route"), "Likeliest route, reported"),
+      data.route.some((link) => !link.reported) && key(stroke("route inferred"), "Likeliest route, inferred")),
+    disclosure("groups", "The same as a table",
+      table(["Group", "Holds", "Members shown"], data.groups.map((group) => row([name(group.name), tally(group), names(group.members)]))),
+      note("Only the leaders, the earliest reports and a few silent sensors are shown. The counts are of whole groups.")),
+  ];
+}
+
+function picture(data, width) {
+  const { left, middle, right } = columnsOf(data);
+  const narrow = width < NARROW;
+  const [side, centre] = narrow ? [0.3 * width, 0.28 * width] : [Math.min(0.25 * width, 220), Math.min(0.28 * width, 230)];
+  const height = HEAD + ROW * Math.max(left.length, middle.length, right.length);
+  const boxes = new Map();
+  const columns = [[left, 1, side, narrow ? "Suspects" : "Candidates and infectors"], [middle, (width - centre) / 2, centre, "Groups"], [right, width - side - 1, side, narrow ? "Sensors" : "Sensors and reports"]];
+  for (const [column, x, across] of columns) {
+    const top = HEAD + (height - HEAD - ROW * column.length) / 2;
+    column.forEach((item, place) => boxes.set(item.node ?? item, { x, y: top + ROW * (place + 0.5), across }));
+  }
+
+  const ties = data.groups.flatMap((group) => group.members.map((node) =>
+    ({ ends: [group, node], element: svg("path", { d: curve(boxes.get(node), boxes.get(group)), class: "tie" }) })));
+  function highlight(item) {
+    drawing.classList.toggle("pointed", item !== null);
+    for (const { ends, element } of ties) element.classList.toggle("lit", ends.includes(item));
+  }
+  const named = new Set(data.nodes.map((node) => node.infector));
+  const size = narrow ? 11 : 13;
+
+  function box(item, title, detail, style, shape) {
+    const { x, y, across } = boxes.get(item);
+    const indent = shape ? (narrow ? 19 : 28) : 0;
+    const text = { x: shape ? x + indent : x + across / 2, room: across - indent - 5, "text-anchor": shape ? "start" : "middle" };
+    const [on, off] = [() => highlight(item), () => highlight(null)];
+    return svg("g", {
+      class: `box ${style}`, tabindex: 0, role: "img", "aria-label": `${title}: ${detail}`, "data-key": `${style} ${title}`,
+      onpointerenter: on, onfocus: on, onpointerleave: off, onblur: off,
+    },
+    svg("title", {}, `${title}: ${detail}`),
+    svg("rect", { x, y: y - BOX / 2, width: across, height: BOX, rx: shape ? 7 : BOX / 2 }),
+    shape && mark(shape, x + indent / 2 + 0.5, y, style, narrow ? 0.8 : 1),
+    label(title, { ...text, y: y - 6.5, size, bold: !narrow }),
+    label(narrow ? detail.split(" · ")[0] : detail, { ...text, y: y + 8, size: narrow ? 10 : 11, class: "detail" }));
+  }
+
+  const drawing = svg("svg", { width, height, role: "group", "aria-label": "Candidates, groups and sensors", class: "picture" },
+    columns.map(([column, x, across, title]) => column.length > 0 && svg("text", { x: x + across / 2, y: 9, class: "axis", "text-anchor": "middle" }, title)),
+    ties.map((tie) => tie.element),
+    route(data, boxes),
+    left.map(nodeBox), middle.map((group) => box(group, group.name, tally(group), "group")), right.map(nodeBox));
+  return drawing;
+
+  function nodeBox(node) {
+    const kind = kindOf(node);
+    return box(node.node, node.node, caption(node, named.has(node.node)), node.rank === 1 ? `${kind} leader` : kind, KINDS[kind][0]);
+  }
+}
+
+/** Each link runs from the infector through the group to the infected, and ends in an arrow. */
+function route({ route: links, groups }, boxes) {
+  const legs = new Map();
+  // Reported links come last, to take the place of an inferred one along the same leg.
+  for (const link of [...links].sort((a, b) => a.reported - b.reported)) {
+    const stops = [link.infector, groups[link.group], link.node].filter((stop) => stop !== undefined).map((stop) => boxes.get(stop));
+    stops.slice(1).forEach((to, place) => legs.set(curve(stops[place], to), [stops[place], to, link.reported]));
+  }
+  return [...legs].map(([path, [from, to, reported]]) => {
+    const [x, way] = from.x < to.x ? [to.x, -1] : [to.x + to.across, 1];
+    return [
+      svg("path", { d: path, class: reported ? "route" : "route inferred" }),
+      svg("path", { d: `M${x} ${to.y}l${8 * way} -5v10z`, class: "arrow" }),
+    ];
+  });
+}
+
+/** Between the facing edges of two boxes, or in a loop where both are in one column. */
+function curve(from, to) {
+  const start = from.x > to.x ? from.x : from.x + from.across;
+  const end = from.x < to.x ? to.x : to.x + to.across;
+  const bend = start === end ? start + 30 : (start + end) / 2;
+  return `M${start} ${from.y}C${bend} ${from.y} ${bend} ${to.y} ${end} ${to.y}`;
+}

@@ -1,0 +1,54 @@
+// The detector's ranking, and SSDH's candidates and scores beside it.
+
+import { disclosure, html, name, note, row, table } from "./dom.js";
+import { count, number, percent, score } from "./words.js";
+
+const ROWS_AT_FIRST = 5;
+const MOST_ROWS_AT_FIRST = 10;
+
+export function ranking({ estimate, lowestWins }) {
+  const title = html("h2", {}, "Ranking ", html("span", { class: "tag" }, estimate.detector));
+  if (!estimate.credible_set) {
+    return [title, scores(estimate.ranking), note(`The ${lowestWins ? "lowest" : "highest"} score wins. Scores are not probabilities.`)];
+  }
+  const { credible_set: credible, credible_set_size: size } = estimate;
+  const rows = estimate.ranking.map(({ node, probability }, place) => {
+    const inside = credible.includes(node);
+    const bar = html("div", { class: "bar" }, html("div", { style: { width: `${100 * probability}%` } }));
+    return row([place + 1, name(node), bar, percent(probability), inside ? "✓" : html("span", { class: "unseen" }, "no")], { class: inside && "credible" });
+  });
+  const headings = ["#", "Candidate", html("span", { class: "unseen" }, "Bar"), "Chance", "90% set"];
+  const first = Math.min(Math.max(size, ROWS_AT_FIRST), MOST_ROWS_AT_FIRST);
+  const asTable = (some) => table(headings, some, { class: "probabilities" });
+  const beyond = credible.slice(rows.length);
+  return [
+    title,
+    asTable(rows.slice(0, first)),
+    note(`The 90% set is the smallest that holds the source with that probability: ${count(size, "candidate")}.`),
+    rows.length > first && disclosure("ranks", `Places ${first + 1} to ${rows.length}`, asTable(rows.slice(first))),
+    beyond.length > 0 && disclosure("credible", "The rest of the 90% set", chips(beyond, size - rows.length)),
+  ];
+}
+
+export function screening(block) {
+  return [
+    html("h2", {}, "SSDH candidates ", html("span", { class: "tag" }, number(block.candidate_count))),
+    scores(block.ranking.slice(0, ROWS_AT_FIRST)),
+    note(
+      "Those who could have caused the first reports, scored by their paths to the infectors. The lowest wins.",
+      block.relaxed && " Screening left nobody, so one of its rules was dropped.",
+      block.assumed_onset && " The onset is unknown, and taken as two steps before the first report.",
+    ),
+    block.ranking.length > ROWS_AT_FIRST && disclosure("scores", "More scores", scores(block.ranking.slice(ROWS_AT_FIRST), ROWS_AT_FIRST)),
+    disclosure("candidates", "The whole candidate set", chips(block.candidates, block.candidate_count)),
+  ];
+}
+
+const scores = (entries, skipped = 0) =>
+  table(["#", "Candidate", "Score"],
+    entries.map((entry, place) => row([skipped + place + 1, name(entry.node), score(entry.score)])), { class: "scores" });
+
+const chips = (ids, total) =>
+  html("ul", { class: "chips" },
+    ids.map((id) => html("li", {}, name(id))),
+    total > ids.length && html("li", { class: "more" }, `and ${number(total - ids.length)} more`));

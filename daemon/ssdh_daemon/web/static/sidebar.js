@@ -1,0 +1,71 @@
+// What is not about one outbreak: the list of them, sensors that are down, and rejections.
+
+import { byId, disclosure, html, name, note, show } from "./dom.js";
+import { linkTo } from "./links.js";
+import { clockTime, count, number, percent } from "./words.js";
+
+const LISTED_AT_FIRST = 4;
+
+export function showList(list, listMore) {
+  show(byId("outbreaks"), list, ({ open, closed, chosen, openCount, more }) => {
+    const links = (outbreaks) => html("ul", {}, outbreaks.map((one) => html("li", {}, link(one, chosen))));
+    return [
+      title("Open outbreaks", openCount),
+      open.length ? links(open) : note("None."),
+      closed.length > 0 && [title("Closed"), links(closed)],
+      more && html("button", { type: "button", "data-key": "more", onclick: listMore }, "Show more"),
+    ];
+  });
+}
+
+function link({ outbreak, source, probability, reports }, chosen) {
+  return html("a", { href: linkTo(outbreak), "data-key": `to ${outbreak}`, "aria-current": outbreak === chosen && "page" },
+    html("strong", {}, name(outbreak)), " ",
+    html("span", { class: "muted small" }, reports !== null && count(reports, "report")), " ",
+    html("span", { class: "small" }, source === null ? "No source yet" : name(source)), " ",
+    html("span", { class: "small" }, probability !== null && percent(probability)));
+}
+
+export function showSite(status) {
+  const { down, down_count: downCount, rejections, sensors } = status;
+  show(byId("shortcuts"), [status.open_outbreaks, downCount, rejections.length], () => [
+    shortcut("outbreaks", `${number(status.open_outbreaks)} open`),
+    downCount > 0 && shortcut("sensors", `${count(downCount, "sensor")} down`, "warn"),
+    rejections.length > 0 && shortcut("rejections", "Rejections"),
+  ]);
+  show(byId("sensors"), [down, downCount, sensors], () => [
+    title("Sensors down", downCount),
+    downCount === 0 ? note(`None of ${number(sensors)} is known to be down.`) : [
+      firstFew("down", down.map(({ sensor, since }) =>
+        html("li", {}, html("strong", {}, name(sensor)), html("span", { class: "muted" }, ` since ${clockTime(since)}`)))),
+      note(downCount > down.length && `The latest ${down.length} are listed. `, "Their silence is not taken as evidence."),
+    ],
+  ]);
+  show(byId("rejections"), rejections, () => [
+    title("Recent rejections"),
+    rejections.length ? firstFew("rejected", rejections.map(rejection)) : note("None since the daemon started."),
+  ]);
+  const sizes = [count(status.nodes, "node"), count(status.groups, "group"), count(sensors, "sensor")];
+  show(byId("site"), sizes, () => sizes.join(" · "));
+}
+
+const rejection = ({ at, reason, message, topic, payload }) =>
+  html("li", {},
+    html("div", {}, message),
+    disclosure(`${at} ${topic} ${payload}`, `${reason} · ${clockTime(at)}`,
+      html("code", {}, topic), html("code", {}, payload)));
+
+function firstFew(key, items) {
+  const rest = items.slice(LISTED_AT_FIRST);
+  return [
+    html("ul", { class: "items" }, items.slice(0, LISTED_AT_FIRST)),
+    rest.length > 0 && disclosure(key, `${rest.length} more`, html("ul", { class: "items" }, rest)),
+  ];
+}
+
+const title = (text, total) =>
+  html("h2", {}, text, total > 0 && [" ", html("span", { class: "tag" }, number(total))]);
+
+// Buttons, for the address's fragment is taken by the outbreak.
+const shortcut = (id, text, style) =>
+  html("button", { type: "button", class: style, "data-key": id, onclick: () => byId(id).focus() }, text);

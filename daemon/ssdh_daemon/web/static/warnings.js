@@ -1,0 +1,35 @@
+// What should make a reader trust an estimate less.
+
+import { disclosure, html, name, names } from "./dom.js";
+import { count, number, reportTime } from "./words.js";
+
+const MOST_NAMED = 8;
+
+export function warnings({ estimate, late, unfit }) {
+  const unexplained = estimate?.fit?.unexplained ?? [];
+  const found = [
+    ...(estimate?.warnings ?? []).map((warning) => warning.message),
+    unexplained.length > 0 && ["Reports that do not fit: ", some(unexplained), "."],
+    estimate?.conflicts.length > 0 && conflicts(estimate.conflicts),
+    late > 0 && `${count(late, "report")} came after the close. Reopen the outbreak to use late reports.`,
+    unfit > 0 && [`Set aside because the hypergraph, plan or onset has changed: ${count(unfit, "report")}. See `, html("code", {}, "ssdh export --unfit"), "."],
+  ].filter(Boolean);
+  return found.length > 0 && html("div", { class: "notice" },
+    html("h2", {}, count(found.length, "warning")),
+    html("ul", {}, found.map((warning) => html("li", {}, warning))));
+}
+
+const some = (ids) =>
+  ids.length > MOST_NAMED
+    ? [ids.slice(0, MOST_NAMED).map((id) => [name(id), ", "]), `and ${number(ids.length - MOST_NAMED)} more`]
+    : names(ids);
+
+const conflicts = (all) => [
+  "Conflicting reports from ", some(all.map((conflict) => conflict.sensor)), ". The earliest infection holds.",
+  disclosure("conflicts", "What was said", html("ul", {}, all.map(({ sensor, kept, overruled }) =>
+    html("li", {}, name(sensor), ": kept ", claim(kept), overruled.map((report) => ["; overruled ", claim(report)]))))),
+];
+
+const claim = ({ infected, time, infector }) => [
+  `“${infected ? "infected" : "well"} at ${reportTime(time)}`, infector !== null && [" by ", name(infector)], "”",
+];

@@ -1,0 +1,28 @@
+// Numbers and times as people read them.
+
+/** Rounding must not claim certainty either way. */
+export function percent(probability) {
+  if (probability > 0.99) return ">99%";
+  return probability < 0.01 ? "<1%" : `${Math.round(100 * probability)}%`;
+}
+
+export const number = (value) => value.toLocaleString("en");
+
+export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
+
+export const score = (value) => (Math.abs(value) < 1e6 ? value.toFixed(3) : value.toExponential(2));
+
+/** A report's time: a step, or a timestamp left in the zone that the daemon counts steps in. */
+export function reportTime(time) {
+  if (typeof time === "number") return `step ${time}`;
+  const [, day, clock, zone] = time.match(/^(.+)T([\d:.]+)(.*)$/);
+  if (clock === "00:00:00") return day;
+  return `${day} ${clock.replace(/:00$/, "")} ${zone === "Z" ? "UTC" : zone}`.trim();
+}
+
+/** A moment on the daemon's clock, in the reader's zone, with the date unless it is today. */
+export function clockTime(moment) {
+  const date = new Date(moment);
+  const today = date.toDateString() === new Date().toDateString();
+  return date.toLocaleString([], today ? { timeStyle: "medium" } : { dateStyle: "medium", timeStyle: "short" });
+}
