@@ -22,8 +22,11 @@ from ssdh_daemon.config import Config
 from ssdh_daemon.daemon import running
 from ssdh_simulator import Outbreak, simulate_outbreak, town
 from ssdh_simulator.broker import Broker, send
+from ssdh_simulator.sensing import traced_report
 
 _STEPS_BETWEEN_OUTBREAKS = 8
+_STEPS_A_QUESTION = 4
+_MOST_QUESTIONS = 3
 _LEAST_STEPS = 3
 _PATIENCE_SECONDS = 120
 
@@ -41,16 +44,19 @@ async def demonstrate(*, once: bool, pace: float, seed: int, listen: str) -> Non
             await state.changes.until(lambda: not state.problem)
             await client.subscribe(broker.topics.all_estimates, qos=1)
             print(
-                f"A town of {people.node_count} people in {people.group_count} groups; "
+                f"A generated town of {people.node_count} people in {people.group_count} groups; "
                 f"{len(sensors)} of them are sensors.\n"
                 "Only hard outbreaks are shown: no sensor catches them in their first step.\n"
-                f"Broker on {broker.host}:{broker.port}, daemon on {daemon.url}"
+                f"In another terminal: ssdh watch --port {broker.port}"
                 + ("" if once else "\nCtrl-C ends the demo."),
                 file=sys.stderr,
             )
             for number in count(1):
                 outbreak = await asyncio.to_thread(_worth_showing, people, sensors, seed, number)
+                # Each time, for the rankings soon scroll it away.
+                print(f"\nThe live page is at {daemon.url}/", file=sys.stderr)
                 estimate = await _play(client, broker.topics, outbreak, pace)
+                estimate = await _trace(client, broker.topics, people, outbreak, estimate, pace)
                 print(f"\n{_verdict(outbreak, estimate)}", flush=True)
                 if once:
                     return
@@ -107,6 +113,28 @@ async def _play(
         estimate = await _next_estimate(client, outbreak.name, sent)
         news = f"new reports: {len(sendings)}" if is_report else "every report is in"
         print(f"\nStep {step:g}, {news}\n{describe(estimate)}", flush=True)
+    return estimate
+
+
+async def _trace(
+    client: aiomqtt.Client,
+    topics: Topics,
+    people: Hypergraph,
+    outbreak: Outbreak,
+    estimate: Estimate,
+    pace: float,
+) -> Estimate:
+    """Ask whom the daemon suggests, as a contact tracer would. Returns the last estimate."""
+    for _ in range(_MOST_QUESTIONS):
+        if not estimate.next_to_ask:
+            break
+        await asyncio.sleep(pace * _STEPS_A_QUESTION)
+        asked = estimate.next_to_ask[0]
+        answer = traced_report(people, outbreak.cascade, people.index[asked])
+        answer = answer.model_copy(update={"outbreak": outbreak.name})
+        await client.publish(topics.report(asked), answer.to_json(), qos=1)
+        estimate = await _next_estimate(client, outbreak.name, estimate.reports + 1)
+        print(f"\nA contact tracer asks {asked}\n{describe(estimate)}", flush=True)
     return estimate
 
 

@@ -14,10 +14,10 @@ def demo(
     pace: Annotated[float, Option(help="Seconds a step of the outbreak lasts.")] = 1.0,
     seed: Annotated[int, Option(min=0, help="Chooses the town and its outbreaks.")] = 0,
     listen: Annotated[
-        str, Option(help="Where the daemon serves HTTP; port 0 picks a free one.")
+        str, Option(help="Where the page is served; port 0 picks a free one.")
     ] = "127.0.0.1:0",
 ) -> None:
-    """Watch the daemon find the source of simulated outbreaks in a small town."""
+    """Watch the daemon find the source of simulated outbreaks in a generated town."""
     check_pace(pace)
     print("Starting. The first run compiles for a while; later ones are quick.", file=sys.stderr)
     import asyncio
