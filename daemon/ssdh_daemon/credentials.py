@@ -12,13 +12,13 @@ from ssdh.errors import InputError
 from ssdh.formats.text import read_text
 from ssdh_daemon.config import Config, Http, Mqtt
 
-SYSTEMD_CREDENTIAL = "mqtt-password"
+_PASSWORD_CREDENTIAL = "mqtt-password"
 _TOKEN_CREDENTIAL = "http-token"
 _SHORTEST_TOKEN = 16
 
 
 def read_password(mqtt: Mqtt) -> str | None:
-    return _read_secret(mqtt.password or None, mqtt.password_file, SYSTEMD_CREDENTIAL)
+    return _read_secret(mqtt.password or None, mqtt.password_file, _PASSWORD_CREDENTIAL)
 
 
 def read_token(http: Http) -> str | None:
