@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager, suppress
 
 from amqtt.broker import Broker
 from amqtt.errors import BrokerError
+from amqtt.session import Session
 
 from ssdh import InputError
 
@@ -17,9 +18,10 @@ class _Broker(Broker):  # type: ignore[misc]
     """amqtt 0.12 greets each client with the retained messages of everybody's subscriptions."""
 
     async def _publish_retained_messages_for_subscription(
-        self, subscription: tuple[str, int], session: object
+        self, subscription: tuple[str, int], session: Session
     ) -> None:
-        if any(held is session for held, _ in self._subscriptions.get(subscription[0], ())):
+        holders = self._subscriptions.get(subscription[0], ())
+        if any(holder.client_id == session.client_id for holder, _ in holders):
             await super()._publish_retained_messages_for_subscription(subscription, session)
 
 
