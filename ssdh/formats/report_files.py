@@ -194,14 +194,14 @@ def write_reports(reports: Iterable[Report], path: FilePath) -> None:
         raise InputError(f"{path}: .{extension} is not written; use .csv or .jsonl", "unwritable")
     lines: Iterable[str]
     if separator := {"csv": ",", "tsv": "\t"}.get(extension):
-        rows = chain([list(FIELD_NAMES)], map(_row_of, reports))
+        rows = chain([list(FIELD_NAMES)], map(report_row, reports))
         lines = (csv_text([row], separator) for row in rows)
     else:
         lines = (report.to_json() + "\n" for report in reports)
     write_bytes(path, map(str.encode, lines))
 
 
-def _row_of(report: Report) -> Row:
+def report_row(report: Report) -> Row:
     ids = (report.outbreak, report.sensor, report.infector or "")
     if "\r" in "".join(ids):
         raise InputError(f"a table cannot hold the ids {quoted(ids)}; use .jsonl", "unwritable")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ssdh.formats.grids import csv_text
-from ssdh.formats.report_files import _row_of
+from ssdh.formats.report_files import report_row
 from ssdh.formats.text import spreadsheet_safe
 from ssdh.records import FIELD_NAMES
 from ssdh_daemon.web.snapshot import Snapshot
@@ -23,7 +23,7 @@ def ranking(snapshot: Snapshot) -> bytes:
 
 
 def reports(snapshot: Snapshot) -> bytes:
-    return _csv([FIELD_NAMES, *map(_row_of, snapshot.outbreak.reports)])
+    return _csv([FIELD_NAMES, *map(report_row, snapshot.outbreak.reports)])
 
 
 def _csv(rows: Iterable[Iterable[object]]) -> bytes:
