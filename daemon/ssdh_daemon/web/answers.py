@@ -45,7 +45,9 @@ class Answers:
 
         async def make() -> bytes:
             closed = await self._recorder.recently_closed(limit or _CLOSED_LISTED)
-            active = sorted(self._state.open.values(), key=lambda outbreak: -outbreak.active_at)
+            active = sorted(
+                self._state.open.values(), key=lambda one: (-one.active_at, -one.number)
+            )
             return payloads.listing(active[:limit] + closed)
 
         async with self._turn:

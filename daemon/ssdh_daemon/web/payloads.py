@@ -21,6 +21,7 @@ _REJECTIONS_LISTED = 20
 
 def status(state: State) -> bytes:
     site, down = state.locator.site, state.sensors.down
+    newest = max(state.open.values(), key=lambda one: one.number, default=None)
     problems = {
         "broker": state.broker_problem,
         "journal": state.journal_problem,
@@ -36,6 +37,7 @@ def status(state: State) -> bytes:
             "sensors": len(site.sensors),
             "reports_topic": f"{state.config.mqtt.prefix}/reports/<sensor>",
             "open_outbreaks": len(state.open),
+            "newest_open": newest.name if newest else None,
             "down_count": len(down),
             "down": [
                 {"sensor": sensor, "since": _iso(since)}

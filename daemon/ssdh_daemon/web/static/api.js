@@ -1,5 +1,7 @@
 // Asking the daemon. Addresses are relative, so the page also works under a proxy's path.
 
+import { forThisTab } from "./storage.js";
+
 const TOKEN = "ssdh-token";
 const PATIENCE_MS = 60_000;
 
@@ -11,14 +13,14 @@ export class Refusal extends Error {
   }
 }
 
-export const hasToken = () => sessionStorage.getItem(TOKEN) !== null;
+export const hasToken = () => forThisTab.getItem(TOKEN) !== null;
 
 // A header cannot hold every character, and a token that needs another is wrong anyway.
-export const keepToken = (token) => sessionStorage.setItem(TOKEN, token.trim().replace(/[^!-~]/g, "?"));
+export const keepToken = (token) => forThisTab.setItem(TOKEN, token.trim().replace(/[^!-~]/g, "?"));
 
 async function get(route, parameters, patience) {
   const response = await fetch(`api/${route}?${new URLSearchParams(parameters)}`, {
-    headers: hasToken() ? { Authorization: `Bearer ${sessionStorage.getItem(TOKEN)}` } : {},
+    headers: hasToken() ? { Authorization: `Bearer ${forThisTab.getItem(TOKEN)}` } : {},
     signal: AbortSignal.timeout(patience),
   });
   if (response.ok) return response;

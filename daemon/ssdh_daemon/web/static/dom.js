@@ -45,19 +45,22 @@ export const row = (cells, attributes = {}) =>
 
 /**
  * Fill a container with `build(data)`, unless it shows that data already.
- * Elements with a `data-key` keep their focus, and stay open, across the change.
+ * Elements with a `data-key` stay focused, open and scrolled across the change.
  */
 export function show(container, data, build) {
   const text = JSON.stringify(data);
   if (shown.get(container) === text) return;
   const keyed = () => [...container.querySelectorAll("[data-key]")];
-  const before = new Map(keyed().map((element) => [element.dataset.key, element]));
-  const focused = document.activeElement;
+  const before = new Map(keyed().map((element) => [
+    element.dataset.key,
+    { open: element.open, scrolled: element.scrollLeft, focused: element === document.activeElement },
+  ]));
   container.replaceChildren(...present(data === null ? [] : build(data)));
   shown.set(container, text);
   for (const element of keyed()) {
     const former = before.get(element.dataset.key);
     if (former?.open) element.open = true;
-    if (former === focused) element.focus({ preventScroll: true });
+    if (former?.scrolled) element.scrollLeft = former.scrolled;
+    if (former?.focused) element.focus({ preventScroll: true });
   }
 }

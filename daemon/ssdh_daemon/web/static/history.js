@@ -5,23 +5,27 @@ import { label, mark, textWidth } from "./drawing.js";
 import { count, number } from "./words.js";
 
 const SHAPES = ["circle", "square", "diamond", "triangle"];
-const [HEIGHT, TOP, BOTTOM, LEFT] = [176, 10, 140, 40];
+const [HEIGHT, TOP, BOTTOM, LEFT] = [188, 10, 152, 40];
 const [LABEL_SIZE, LABEL_GAP, TICK_GAP, MARK_GAP] = [12, 16, 44, 14];
-const PLACES = 5;
+const PLACES = ["1st", "2nd", "3rd", "4th", "5th", "lower"];
 const CHANGES_TOLD = 3;
 
 export function history(moments, width) {
+  const title = html("h2", {}, "How the lead changed");
+  if (moments.length === 1) {
+    return [title, note("There has been one estimate, with ", name(moments[0].leaders[0].node), " in the lead. A chart starts with the second.")];
+  }
   const nodes = followed(moments);
   const byChance = moments.every((moment) => moment.leaders[0].probability !== null);
   const room = Math.min(0.3 * width, Math.max(...nodes.map((node) => textWidth(node, LABEL_SIZE, true))));
   const right = width - room - 30;
-  const gap = (right - LEFT) / Math.max(moments.length - 1, 1);
+  const gap = (right - LEFT) / (moments.length - 1);
   const x = (place) => right - gap * (moments.length - 1 - place);
   const y = (height) => BOTTOM - height * (BOTTOM - TOP);
-  const levelOf = (place) => 1 - place / (PLACES - 1);
-  const grid = byChance ? [["0%", 0], ["50%", 0.5], ["100%", 1]] : ["1st", "2nd", "3rd", "4th", "5th"].map((text, place) => [text, levelOf(place)]);
+  const levelOf = (place) => 1 - place / (PLACES.length - 1);
+  const grid = byChance ? [["0%", 0], ["50%", 0.5], ["100%", 1]] : PLACES.map((text, place) => [text, levelOf(place)]);
 
-  // A moment keeps only its first few leaders, so a line has a gap where its node was not one.
+  // A moment keeps only its first few leaders, so a line fades to the floor where its node was not one.
   const lines = nodes.map((node) => moments.map(({ leaders }, at) => {
     const place = leaders.findIndex((leader) => leader.node === node);
     return place < 0 ? null : [x(at), y(byChance ? leaders[place].probability : levelOf(place))];
@@ -32,6 +36,7 @@ export function history(moments, width) {
     const path = points.map((point, at) => (point ? `${points[at - 1] ? "L" : "M"}${point}` : "")).join("");
     const marked = points.filter((point, at) => point && (gap >= MARK_GAP || !points[at - 1] || !points[at + 1]));
     return svg("g", { class: `series series-${place}` },
+      svg("path", { d: `M${points.map((point, at) => point ?? [x(at), BOTTOM]).join("L")}`, class: "unknown" }),
       svg("path", { d: path, class: "line" }),
       marked.map((point) => mark(SHAPES[place], ...point, "solid", 0.7)),
       mark(SHAPES[place], right + 18, labelHeights[place], "solid", 0.8),
@@ -39,7 +44,7 @@ export function history(moments, width) {
   });
   const every = Math.ceil(TICK_GAP / gap);
   return [
-    html("h2", {}, "How the lead changed"),
+    title,
     svg("svg", { width, height: HEIGHT, role: "img", "aria-label": "The leaders after each report. The text below lists the changes." },
       grid.map(([text, height]) => [
         svg("path", { d: `M${LEFT} ${y(height)}H${right}`, class: "grid" }),
@@ -78,7 +83,7 @@ function story(moments) {
   return [
     changes.length > CHANGES_TOLD ? "Latest leaders: " : "Leaders: ",
     changes.slice(-CHANGES_TOLD).map((moment, place) =>
-      [place > 0 && ", then ", name(leader(moment)), ` from ${count(moment.reports, "report")}`]),
+      [place > 0 && ", then ", name(leader(moment)), ` (at ${count(moment.reports, "report")})`]),
     ".",
   ];
 }

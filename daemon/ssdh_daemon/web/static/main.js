@@ -51,7 +51,7 @@ async function draw(status, linked) {
   const outbreaks = await ask("outbreaks", { limit });
   const open = outbreaks.filter((one) => one.state === "open").sort((a, b) => b.number - a.number);
   const closed = outbreaks.filter((one) => one.state === "closed");
-  const chosen = linked ?? (open[0] ?? closed[0])?.outbreak;
+  const chosen = linked ?? status.newest_open ?? closed[0]?.outbreak;
   const more = limit < LARGEST_LIMIT && (status.open_outbreaks > limit || closed.length === limit);
   showList({ open, closed, chosen, openCount: status.open_outbreaks, more }, listMore);
   if (chosen === undefined) return showNoOutbreak(status);

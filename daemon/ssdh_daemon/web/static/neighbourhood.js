@@ -6,7 +6,10 @@ import { label, mark } from "./drawing.js";
 import { count, number, reportTime } from "./words.js";
 
 const [ROW, BOX, HEAD] = [42, 35, 24];
-const NARROW = 560;
+// Narrower than this the ties could not be followed, so the picture scrolls instead.
+const LEAST_WIDTH = 640;
+// A route arrives above the middle of a box and leaves below it, so that the two can be told apart.
+const PORT = 6;
 const KINDS = {
   candidate: ["circle", "Candidate"],
   infector: ["diamond", "Infector"],
@@ -28,7 +31,7 @@ function caption({ rank, sensor, standing, time }, named) {
     down: () => "sensor down",
   }[standing]?.();
   const place = rank === 1 ? "most likely" : rank !== null && `candidate ${rank}`;
-  return [place, said ?? (named ? "named infector" : rank === null && "inferred infector")].filter(Boolean).join(" · ");
+  return [place, said ?? (named ? (place ? "infector" : "named infector") : rank === null && "inferred infector")].filter(Boolean).join(" · ");
 }
 
 const tally = ({ size, fired, silent }) =>
@@ -40,7 +43,8 @@ export function neighbourhood(data, width) {
   const stroke = (style) => svg("path", { d: "M0 7H22", class: style });
   return [
     html("h2", {}, "Around the first reports"),
-    picture(data, width),
+    html("div", { class: "scroller", "data-key": "picture" }, picture(data, Math.max(width, LEAST_WIDTH))),
+    width < LEAST_WIDTH && note("Scroll sideways for the sensors →"),
     html("ul", { class: "legend" },
       Object.entries(KINDS).map(([kind, [shape, text]]) => kinds.has(kind) && key(mark(shape, 14, 7, kind), text)),
       key(stroke("tie"), "Member"),
@@ -54,28 +58,33 @@ export function neighbourhood(data, width) {
 
 function picture(data, width) {
   const { left, middle, right } = columnsOf(data);
-  const narrow = width < NARROW;
-  const [side, centre] = narrow ? [0.3 * width, 0.28 * width] : [Math.min(0.25 * width, 220), Math.min(0.28 * width, 230)];
+  const [side, centre] = [Math.min(0.26 * width, 220), Math.min(0.29 * width, 230)];
   const height = HEAD + ROW * Math.max(left.length, middle.length, right.length);
   const boxes = new Map();
-  const columns = [[left, 1, side, narrow ? "Suspects" : "Candidates and infectors"], [middle, (width - centre) / 2, centre, "Groups"], [right, width - side - 1, side, narrow ? "Sensors" : "Sensors and reports"]];
+  const columns = [
+    [left, 1, side, "Candidates and infectors"],
+    [middle, (width - centre) / 2, centre, "Groups"],
+    [right, width - side - 1, side, "Sensors and reports"],
+  ];
   for (const [column, x, across] of columns) {
     const top = HEAD + (height - HEAD - ROW * column.length) / 2;
     column.forEach((item, place) => boxes.set(item.node ?? item, { x, y: top + ROW * (place + 0.5), across }));
   }
 
-  const ties = data.groups.flatMap((group) => group.members.map((node) =>
-    ({ ends: [group, node], element: svg("path", { d: curve(boxes.get(node), boxes.get(group)), class: "tie" }) })));
+  const ties = data.groups.flatMap((group, place) => group.members.map((node) => {
+    const routed = data.route.some((link) => link.group === place && [link.infector, link.node].includes(node));
+    const path = curve(boxes.get(node), boxes.get(group));
+    return { ends: [group, node], element: svg("path", { d: path, class: routed ? "tie routed" : "tie" }) };
+  }));
   function highlight(item) {
     drawing.classList.toggle("pointed", item !== null);
     for (const { ends, element } of ties) element.classList.toggle("lit", ends.includes(item));
   }
   const named = new Set(data.nodes.map((node) => node.infector));
-  const size = narrow ? 11 : 13;
 
   function box(item, title, detail, style, shape) {
     const { x, y, across } = boxes.get(item);
-    const indent = shape ? (narrow ? 19 : 28) : 0;
+    const indent = shape ? 28 : 0;
     const text = { x: shape ? x + indent : x + across / 2, room: across - indent - 5, "text-anchor": shape ? "start" : "middle" };
     const [on, off] = [() => highlight(item), () => highlight(null)];
     return svg("g", {
@@ -83,10 +92,10 @@ function picture(data, width) {
       onpointerenter: on, onfocus: on, onpointerleave: off, onblur: off,
     },
     svg("title", {}, `${title}: ${detail}`),
-    svg("rect", { x, y: y - BOX / 2, width: across, height: BOX, rx: shape ? 7 : BOX / 2 }),
-    shape && mark(shape, x + indent / 2 + 0.5, y, style, narrow ? 0.8 : 1),
-    label(title, { ...text, y: y - 6.5, size, bold: !narrow }),
-    label(narrow ? detail.split(" · ")[0] : detail, { ...text, y: y + 8, size: narrow ? 10 : 11, class: "detail" }));
+    svg("rect", { x, y: y - BOX / 2, width: across, height: BOX, rx: shape ? 5 : 12 }),
+    shape && mark(shape, x + indent / 2 + 0.5, y, style),
+    label(title, { ...text, y: y - 6.5, size: 13, bold: true }),
+    label(detail, { ...text, y: y + 8, size: 11, class: "detail" }));
   }
 
   const drawing = svg("svg", { width, height, role: "group", "aria-label": "Candidates, groups and sensors", class: "picture" },
@@ -108,7 +117,11 @@ function route({ route: links, groups }, boxes) {
   // Reported links come last, to take the place of an inferred one along the same leg.
   for (const link of [...links].sort((a, b) => a.reported - b.reported)) {
     const stops = [link.infector, groups[link.group], link.node].filter((stop) => stop !== undefined).map((stop) => boxes.get(stop));
-    stops.slice(1).forEach((to, place) => legs.set(curve(stops[place], to), [stops[place], to, link.reported]));
+    stops.slice(1).forEach((next, place) => {
+      const last = stops[place];
+      const [from, to] = [{ ...last, y: last.y + PORT }, { ...next, y: next.y - PORT }];
+      legs.set(curve(from, to), [from, to, link.reported]);
+    });
   }
   return [...legs].map(([path, [from, to, reported]]) => {
     const [x, way] = from.x < to.x ? [to.x, -1] : [to.x + to.across, 1];

@@ -1,7 +1,7 @@
 // The detector's ranking, and SSDH's candidates and scores beside it.
 
 import { disclosure, html, name, note, row, table } from "./dom.js";
-import { count, number, percent, score } from "./words.js";
+import { number, percent, score } from "./words.js";
 
 const ROWS_AT_FIRST = 5;
 const MOST_ROWS_AT_FIRST = 10;
@@ -24,7 +24,7 @@ export function ranking({ estimate, lowestWins }) {
   return [
     title,
     asTable(rows.slice(0, first)),
-    note(`The 90% set is the smallest that holds the source with that probability: ${count(size, "candidate")}.`),
+    note(`The 90% set is the fewest candidates (${number(size)}) whose chances reach 90%.`),
     rows.length > first && disclosure("ranks", `Places ${first + 1} to ${rows.length}`, asTable(rows.slice(first))),
     beyond.length > 0 && disclosure("credible", "The rest of the 90% set", chips(beyond, size - rows.length)),
   ];

@@ -32,9 +32,9 @@ function source(estimate) {
   const rivals = level.length > 2 ? [name(level[0]), " and others"] : names(level);
   const { onset } = estimate;
   const detail = [
-    level.length > 0 && html("strong", {}, hasProbabilities(estimate) ? "About level with " : "Tied with ", rivals, ". "),
+    level.length > 0 && [html("strong", {}, hasProbabilities(estimate) ? "About level with " : "Tied with ", rivals, "."), html("br")],
     onset && (onset.probability > 0.99
-      ? `Infected at ${reportTime(onset.time)}.`
+      ? `Onset: ${reportTime(onset.time)}.`
       : `Likeliest onset: ${reportTime(onset.time)} (${percent(onset.probability)}).`),
   ];
   return tile("Most likely began with", name(first.node), detail, { id: "source" });
@@ -69,8 +69,8 @@ function question(estimate, state) {
   if (first === undefined) {
     return nobody(estimate.fit?.single_source === false ? "Check the reports that do not fit." : "No answer is likely to change this.");
   }
-  return ask(name(first), ["When infected, and by whom?", others.length > 0 && [" Then ", names(others), "."]]);
+  return ask(name(first), ["“When were you infected, and by whom?”", others.length > 0 && [html("br"), "Then ", names(others), "."]]);
 }
 
 const plainReason = (estimate) =>
-  `It has the best ${estimate.detector} score after ${count(estimate.reports, "report")}. The picture below shows how it is joined to the first of them.`;
+  `It has the best ${estimate.detector} score after ${count(estimate.reports, "report")}. The picture below shows the groups around it.`;

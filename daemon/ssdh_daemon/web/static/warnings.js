@@ -7,9 +7,10 @@ const MOST_NAMED = 8;
 
 export function warnings({ estimate, late, unfit }) {
   const unexplained = estimate?.fit?.unexplained ?? [];
+  const misfits = unexplained.length > 0 && [" Reports that do not fit: ", some(unexplained), "."];
   const found = [
-    ...(estimate?.warnings ?? []).map((warning) => warning.message),
-    unexplained.length > 0 && ["Reports that do not fit: ", some(unexplained), "."],
+    ...(estimate?.warnings ?? []).map(({ code, message }) => [message, code === "no_single_source" && misfits]),
+    estimate?.fit?.single_source && misfits,
     estimate?.conflicts.length > 0 && conflicts(estimate.conflicts),
     late > 0 && `${count(late, "report")} came after the close. Reopen the outbreak to use late reports.`,
     unfit > 0 && [`Set aside because the hypergraph, plan or onset has changed: ${count(unfit, "report")}. See `, html("code", {}, "ssdh export --unfit"), "."],
