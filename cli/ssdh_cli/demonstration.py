@@ -125,11 +125,13 @@ async def _trace(
     pace: float,
 ) -> Estimate:
     """Ask whom the daemon suggests, as a contact tracer would. Returns the last estimate."""
+    heard = {report.sensor for report in outbreak.reports}
     for _ in range(_MOST_QUESTIONS):
-        if not estimate.next_to_ask:
+        asked = next((node for node in estimate.next_to_ask or () if node not in heard), None)
+        if asked is None:
             break
+        heard.add(asked)
         await asyncio.sleep(pace * _STEPS_A_QUESTION)
-        asked = estimate.next_to_ask[0]
         answer = traced_report(people, outbreak.cascade, people.index[asked])
         answer = answer.model_copy(update={"outbreak": outbreak.name})
         await client.publish(topics.report(asked), answer.to_json(), qos=1)
