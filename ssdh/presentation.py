@@ -90,13 +90,17 @@ def _reason(site: Site, clock: Clock, source: str, chain: tuple[Transmission, ..
         )
     sentences = [
         f"{_capitalised(when(moment))}, {infector} {'' if reported else 'probably '}infected "
-        f"{' and '.join(nodes)} {f'in {group}' if group else 'outside the known groups'}"
-        f"{', who reported it' if reported else ''}."
+        f"{_and(nodes)} {f'in {group}' if group else 'outside the known groups'}"
+        f"{', as reported' if reported else ''}."
         for (infector, group, moment, reported), nodes in events.items()
     ]
     if not any(link.infector == source for link in links):
         sentences = [f"{source} reported an infection before anyone could have passed it on."]
     return Reason(node=source, text=" ".join(sentences), chain=links)
+
+
+def _and(names: list[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
 
 
 def _capitalised(text: str) -> str:

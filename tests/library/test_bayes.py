@@ -112,8 +112,8 @@ def test_the_reason_is_a_chain_of_real_groups():
     estimate = clinic().estimate([said("s1", 2, "cy"), said("s2", 2, "bo")])
     assert {reason.node: reason.text for reason in estimate.reasons}["ann"] == (
         "At step 1, ann probably infected bo and cy in home. "
-        "At step 2, bo infected s2 in office, who reported it. "
-        "At step 2, cy infected s1 in ward, who reported it."
+        "At step 2, bo infected s2 in office, as reported. "
+        "At step 2, cy infected s1 in ward, as reported."
     )
 
 
