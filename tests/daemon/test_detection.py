@@ -29,6 +29,18 @@ def held(monkeypatch):
     gate.set()
 
 
+def open_huge_outbreaks(held, client, how_many):
+    """Their first estimates go through; later ones are held."""
+    names = [f"huge-{number}" for number in range(how_many)]
+    held.set()
+    for name in names:
+        client.report("ana", 2, outbreak=name)
+        client.estimate(name)
+    held.clear()
+    held.begun.clear()
+    return names
+
+
 def test_a_huge_outbreak_blocks_nothing_and_skips_to_its_newest_reports(held, start, client):
     daemon = start()
     client.report("ana", 2, outbreak="huge")
@@ -46,13 +58,7 @@ def test_a_huge_outbreak_blocks_nothing_and_skips_to_its_newest_reports(held, st
 def test_outbreaks_known_to_be_slow_leave_a_lane_free(held, start, client, monkeypatch):
     monkeypatch.setattr("ssdh_daemon.detection._SLOW_SECONDS", 0)
     daemon = start()
-    names = [f"huge-{number}" for number in range(5)]
-    held.set()
-    for name in names:
-        client.report("ana", 2, outbreak=name)
-        client.estimate(name)
-    held.clear()
-    held.begun.clear()
+    names = open_huge_outbreaks(held, client, 5)
     for name in names:
         client.report("kira", 2, outbreak=name)
     daemon.wait_for_metric("reports_total", 10, outcome="accepted")
@@ -66,13 +72,7 @@ def test_outbreaks_known_to_be_slow_leave_a_lane_free(held, start, client, monke
 
 def test_a_report_goes_ahead_of_what_a_sensor_going_down_asks_for(held, start, client):
     daemon = start()
-    names = [f"huge-{number}" for number in range(10)]
-    held.set()
-    for name in names:
-        client.report("ana", 2, outbreak=name)
-        client.estimate(name)
-    held.clear()
-    held.begun.clear()
+    names = open_huge_outbreaks(held, client, 10)
     client.publish("ssdh/sensors/wim", {"state": "offline"})
     client.report("kira", 2, outbreak=names[-1])
     daemon.wait_for_metric("reports_total", 11, outcome="accepted")
