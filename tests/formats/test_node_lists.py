@@ -5,6 +5,7 @@ import pytest
 from ssdh import InputError, Plan, as_hypergraph, read_plan
 from ssdh.formats.plans import read_node_list, write_plan
 from ssdh.ids import id_order, nearest_id
+from tests.support.command import call_ssdh
 from tests.support.files import assert_refused, workbook
 
 TOWN = as_hypergraph([["Zoë Lee", 17, "bo", "Wu, Di", "#4", "=x", "[1]"]])
@@ -100,3 +101,12 @@ def test_the_nearest_id_is_found_without_looking_at_many(city, typed, meant):
 def test_the_longest_id_gets_a_plain_refusal():
     with pytest.raises(InputError, match=r"not in the hypergraph$"):
         TOWN.index_of("q" * 256)
+
+
+def test_an_earlier_hypergraphs_plan_keeps_the_sensors_that_are_left(tmp_path):
+    write_plan(Plan(("moved away", "bo"), fingerprint="earlier"), tmp_path / "old.json")
+    (tmp_path / "groups.txt").write_text("ann bo cy\ncy di\n")
+    files = ("--keep", tmp_path / "old.json", "--out", tmp_path / "new.json")
+    done = call_ssdh("plan", tmp_path / "groups.txt", "--count", 2, *files)
+    assert "'moved away'" in done.stderr
+    assert json.loads((tmp_path / "new.json").read_text())["sensors"] == ["bo", "cy"]
