@@ -14,9 +14,9 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import numpy as np
-import pytest
 from paho.mqtt.client import CallbackAPIVersion, Client
 
+from benchmarks.table import Row, show
 from ssdh import Locator, read_hypergraph
 from ssdh.formats.plans import write_plan
 from ssdh_daemon.journal import Journal
@@ -101,9 +101,10 @@ def latency(bench, detector, percentile):
             for one in messages
         ]
         client.disconnect()
-    ours, echo = np.percentile(pairs, percentile, axis=0).tolist()
+    ours, echo = (np.percentile(pairs, percentile, axis=0) * 1e3).tolist()
     which = "median" if percentile == 50 else f"{percentile}th percentile"
-    return _row(f"Report to estimate, {bench.name}, {detector}, {which}", ours, "synced echo", echo)
+    work = f"Report to estimate, {bench.name}, {detector}, {which}"
+    return Row(work, ours, "ms", echo, "synced echo")
 
 
 def throughput(bench, detector):
@@ -123,8 +124,7 @@ def throughput(bench, detector):
             listener.estimate(reports[0].outbreak, reports=len(reports))
         ours = time.perf_counter() - start
     work = f"{len(messages):,} reports over 100 outbreaks, {bench.name}, {detector}"
-    rates = {"per_second": len(messages) / ours, "baseline_per_second": len(messages) / baseline}
-    return _row(work, ours, "bare subscriber", baseline) | rates
+    return Row(work, len(messages) / ours, "a second", len(messages) / baseline, "bare subscriber")
 
 
 def restart(bench):
@@ -149,22 +149,11 @@ def restart(bench):
     pairs = [(seconds_to_ready(full), seconds_to_ready(empty)) for _ in range(5)]
     ours, baseline = map(median, zip(*pairs, strict=True))
     work = f"Restart with {STORED_OUTBREAKS * len(reports):,} reports in closed outbreaks"
-    return _row(work, ours, "empty journal", baseline)
-
-
-def _row(work, seconds, baseline, baseline_seconds):
-    return {
-        "work": work,
-        "seconds": seconds,
-        "baseline": baseline,
-        "baseline_seconds": baseline_seconds,
-    }
+    return Row(work, ours * 1e3, "ms", baseline * 1e3, "empty journal")
 
 
 def rows():
-    """Dicts of work, seconds, baseline and baseline_seconds; rates also have per_second."""
     algebra, erh = (reference(f"data/paper/{name}.txt") for name in ("Algebra", "ERH-5000"))
-    measured = []
     for path, measure, *arguments in [
         (algebra, latency, "ssdh", 50),
         (erh, latency, "ssdh", 99),
@@ -174,21 +163,8 @@ def rows():
         (erh, restart),
     ]:
         with bench_on(path) as bench:
-            measured.append(measure(bench, *arguments))
-    return measured
-
-
-def describe(row):
-    ratio = row["seconds"] / row["baseline_seconds"]
-    if "per_second" in row:
-        rates = f"{row['per_second']:,.0f}/s; {row['baseline']} {row['baseline_per_second']:,.0f}/s"
-        return f"{row['work']}: {rates}; {1 / ratio:.0%}"
-    ours, baseline = (f"{row[key] * 1000:,.2f} ms" for key in ("seconds", "baseline_seconds"))
-    return f"{row['work']}: {ours}; {row['baseline']} {baseline}; {ratio:.2f}×"
+            yield measure(bench, *arguments)
 
 
 if __name__ == "__main__":
-    try:
-        print("\n".join(map(describe, rows())))
-    except pytest.skip.Exception as missing:
-        sys.exit(str(missing))
+    show(rows())

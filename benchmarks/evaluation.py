@@ -1,37 +1,29 @@
-"""1,000 cascades with SSDH on ERH-5000, on one core and on all of them.
+"""1,000 cascades with SSDH on ERH-5000: python -m benchmarks.evaluation"""
 
-python -m benchmarks.evaluation [HYPERGRAPH]
-"""
-
-import sys
 from time import perf_counter
 
+from benchmarks.table import Row, show
 from ssdh import read_hypergraph
-from ssdh_simulator import generate
-from ssdh_simulator.evaluation import methods_of, run_grid, summarise, sweep
+from ssdh_simulator.evaluation import methods_of, run_grid, sweep
+from tests.support.places import reference
 
 CASCADES = 1_000
 
 
-def rows(hypergraph=None):
+def rows():
     """Each time includes planning and starting the workers, but not the first compilation."""
-    hypergraphs = {"ERH-5000": hypergraph or generate("erh", seed=1)}
+    hypergraphs = {"ERH-5000": read_hypergraph(reference("data/paper/ERH-5000.txt"))}
     grid = sweep(hypergraphs, methods_of(["ssdh"]))
     run_grid(hypergraphs, grid, cascades=5, seed=0)
-    measured = []
-    for cores, workers in (("one core", 1), ("all cores", None)):
+
+    def milliseconds(workers):
         start = perf_counter()
-        summary = summarise(grid, run_grid(hypergraphs, grid, cascades=CASCADES, workers=workers))
-        measured.append(
-            {
-                "work": f"{CASCADES:,} cascades with SSDH, {cores}",
-                "seconds": perf_counter() - start,
-                "accuracy": summary.rows[0].figures["accuracy"].mean,
-            }
-        )
-    return measured
+        run_grid(hypergraphs, grid, cascades=CASCADES, workers=workers)
+        return (perf_counter() - start) * 1e3
+
+    work = f"Evaluate {CASCADES:,} cascades, ssdh, ERH-5000, all cores"
+    return [Row(work, milliseconds(None), "ms", milliseconds(1), "one core")]
 
 
 if __name__ == "__main__":
-    for row in rows(*map(read_hypergraph, sys.argv[1:2])):
-        print(f"{row['work']}: {row['seconds']:.1f} s, accuracy {row['accuracy']:.3f}")
+    show(rows())

@@ -1,16 +1,16 @@
 """Entropy placement on ERH-5000, beside a greedy that recomputes every gain at each pick.
 
-python -m benchmarks.placement [HYPERGRAPH]
+python -m benchmarks.placement
 """
 
-import sys
 from timeit import repeat
 
 import numpy as np
 
+from benchmarks.table import Row, show
 from ssdh import read_hypergraph
 from ssdh_deploy_plan import make_plan
-from ssdh_simulator import generate
+from tests.support.places import reference
 
 RATIO, REPEATS = 0.1, 7
 
@@ -30,9 +30,9 @@ def recompute_all(hypergraph, count):
     return tuple(hypergraph.nodes[node] for node in picks)
 
 
-def rows(hypergraph=None):
+def rows():
     """The best of seven runs of each, which must give the same plan."""
-    hypergraph = hypergraph or generate("erh", seed=1)
+    hypergraph = read_hypergraph(reference("data/paper/ERH-5000.txt"))
     sensors = make_plan(hypergraph, ratio=RATIO).sensors
     if sensors != recompute_all(hypergraph, len(sensors)):
         raise AssertionError("the two greedy methods gave different plans")
@@ -43,11 +43,8 @@ def rows(hypergraph=None):
             lambda: recompute_all(hypergraph, len(sensors)),
         )
     )
-    work = f"Entropy placement, {len(sensors):,} of {hypergraph.node_count:,} nodes"
-    return [{"work": work, "seconds": ours, "baseline_seconds": baseline}]
+    return [Row("Entropy placement, ERH-5000", ours * 1e3, "ms", baseline * 1e3, "plain greedy")]
 
 
 if __name__ == "__main__":
-    for row in rows(*map(read_hypergraph, sys.argv[1:2])):
-        ours, baseline = row["seconds"] * 1e3, row["baseline_seconds"] * 1e3
-        print(f"{row['work']}: {ours:.2f} ms against {baseline:.1f} ms, {baseline / ours:.1f}×")
+    show(rows())

@@ -7,8 +7,8 @@ class Row(NamedTuple):
     work: str
     figure: float
     unit: str
-    baseline: float | None = None
-    against: str = ""
+    baseline: float
+    against: str
 
 
 def amount(value, unit):
@@ -20,7 +20,7 @@ def amount(value, unit):
 def show(rows):
     print("| Work | Measured | Baseline | Ratio |\n| --- | --- | --- | --- |")
     for work, figure, unit, baseline, against in rows:
-        beside = (
-            f"{amount(baseline, unit)}, {against} | {figure / baseline:.3g}×" if baseline else "|"
+        beside = f"{amount(baseline, unit)}, {against}"
+        print(
+            f"| {work} | {amount(figure, unit)} | {beside} | {figure / baseline:.3g}× |", flush=True
         )
-        print(f"| {work} | {amount(figure, unit)} | {beside} |", flush=True)
