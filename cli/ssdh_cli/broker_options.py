@@ -1,13 +1,13 @@
 """The options that name a broker, shared by every command that connects to one as a client."""
 
-from __future__ import annotations
-
+from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from ssdh.errors import InputError
+from ssdh_cli.option_sets import Command, with_options
 
 if TYPE_CHECKING:
     from ssdh_simulator.broker import Broker
@@ -15,32 +15,30 @@ if TYPE_CHECKING:
 _PLAIN_PORT, _TLS_PORT = 1883, 8883
 _LONGEST_PACE = 86_400
 
-HostOption = Annotated[str, Option(help="The broker's host.")]
-PortOption = Annotated[int | None, Option(help="Its port.  [default: 1883; 8883 with TLS]")]
-PrefixOption = Annotated[str, Option(help="What the topics start with.")]
-UsernameOption = Annotated[str | None, Option(help="The name to log in with.")]
-PasswordFileOption = Annotated[Path | None, Option(help="A file that holds the password.")]
-TlsOption = Annotated[bool, Option("--tls", help="Use TLS, trusting the system's authorities.")]
-CaFileOption = Annotated[Path | None, Option(help="Use TLS, trusting this authority.")]
-CertFileOption = Annotated[Path | None, Option(help="Use TLS, with this client certificate.")]
-KeyFileOption = Annotated[Path | None, Option(help="The client certificate's key.")]
 PaceOption = Annotated[float, Option(help="Seconds a step; 0 sends at once.")]
 CompleteOption = Annotated[
     bool, Option(help="End each outbreak by saying that all its reports have been sent.")
 ]
 
 
-def broker_from(
-    host: str,
-    port: int | None,
-    prefix: str,
-    username: str | None,
-    password_file: Path | None,
-    tls: bool,
-    ca_file: Path | None,
-    cert_file: Path | None,
-    key_file: Path | None,
-) -> Broker:
+def connects(command: Command) -> Command:
+    """Give a command the options that name a broker, gathered in its parameter `broker`."""
+    return with_options(command, "broker", signature(_broker).parameters.values(), _broker)
+
+
+def _broker(
+    host: Annotated[str, Option(help="The broker's host.")] = "127.0.0.1",
+    port: Annotated[int | None, Option(help="Its port.  [default: 1883; 8883 with TLS]")] = None,
+    prefix: Annotated[str, Option(help="What the topics start with.")] = "ssdh",
+    username: Annotated[str | None, Option(help="The name to log in with.")] = None,
+    password_file: Annotated[Path | None, Option(help="A file that holds the password.")] = None,
+    tls: Annotated[
+        bool, Option("--tls", help="Use TLS, trusting the system's authorities.")
+    ] = False,
+    ca_file: Annotated[Path | None, Option(help="Use TLS, trusting this authority.")] = None,
+    cert_file: Annotated[Path | None, Option(help="Use TLS, with this client certificate.")] = None,
+    key_file: Annotated[Path | None, Option(help="The client certificate's key.")] = None,
+) -> "Broker":
     from ssdh.formats.text import read_text
     from ssdh_simulator.broker import Broker
 

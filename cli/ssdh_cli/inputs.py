@@ -3,7 +3,7 @@
 import inspect
 import sys
 from collections.abc import Callable
-from functools import wraps
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from ssdh.formats.notes import Note, send_notes_to
 from ssdh.formats.options import AUTOMATIC, OPTION_HELP, ReadOptions
+from ssdh_cli.option_sets import Command, with_options
 
 if TYPE_CHECKING:
     from ssdh.hypergraph import Hypergraph
@@ -22,8 +23,6 @@ ReportsArgument = Annotated[Path, Argument(metavar="REPORTS", help="A file of re
 PlanOption = Annotated[
     Path, Option("--plan", help="A plan file, or a list of sensor ids, one a line.")
 ]
-
-Command = Callable[..., None]
 
 _One, _Several, _Switch = str | None, list[str] | None, bool | None
 # For each kind of file, the fields of ReadOptions that apply: their type and their value's name.
@@ -47,24 +46,15 @@ _OPTIONS: dict[str, dict[str, tuple[Any, str | None]]] = {
 
 def reads(*kinds: Literal["hypergraph", "reports"]) -> Callable[[Command], Command]:
     """Give a command the options for those kinds of file, gathered in its parameter `reading`."""
-    options = {name: form for kind in (*kinds, "any") for name, form in _OPTIONS[kind].items()}
+    options = [
+        _parameter(name, *form) for kind in (*kinds, "any") for name, form in _OPTIONS[kind].items()
+    ]
+    return partial(with_options, name="reading", options=options, gather=_start_reading)
 
-    def with_options(command: Command) -> Command:
-        @wraps(command)
-        def run(**arguments: Any) -> None:
-            reading = ReadOptions(**{name: arguments.pop(name) for name in options})
-            send_notes_to(_show)
-            command(**arguments, reading=reading)
 
-        own = inspect.signature(command, eval_str=True).parameters
-        parameters = [parameter for name, parameter in own.items() if name != "reading"]
-        parameters += (_parameter(name, *form) for name, form in options.items())
-        # Typer learns a command's options from these two.
-        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        return run
-
-    return with_options
+def _start_reading(**options: Any) -> ReadOptions:
+    send_notes_to(_show)
+    return ReadOptions(**options)
 
 
 def _parameter(name: str, kind: Any, metavar: str | None) -> inspect.Parameter:

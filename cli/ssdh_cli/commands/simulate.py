@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 
 @reads("hypergraph")
+@mqtt.connects
 def simulate(
     hypergraph: HypergraphArgument,
     plan: PlanOption,
@@ -62,16 +63,8 @@ def simulate(
     as_json: Annotated[bool, Option("--json", help="Print each truth as a JSON line.")] = False,
     pace: mqtt.PaceOption = 1.0,
     complete: mqtt.CompleteOption = True,
-    host: mqtt.HostOption = "127.0.0.1",
-    port: mqtt.PortOption = None,
-    prefix: mqtt.PrefixOption = "ssdh",
-    username: mqtt.UsernameOption = None,
-    password_file: mqtt.PasswordFileOption = None,
-    tls: mqtt.TlsOption = False,
-    ca_file: mqtt.CaFileOption = None,
-    cert_file: mqtt.CertFileOption = None,
-    key_file: mqtt.KeyFileOption = None,
     *,
+    broker: "Broker",
     reading: ReadOptions,
 ) -> None:
     """Simulate outbreaks and send their reports.
@@ -114,9 +107,6 @@ def simulate(
     if out is not None:
         _to_file(simulated, out, as_json)
     else:
-        broker = mqtt.broker_from(
-            host, port, prefix, username, password_file, tls, ca_file, cert_file, key_file
-        )
         asyncio.run(_to_broker(simulated, broker, pace, as_json))
 
 
