@@ -31,7 +31,6 @@ class Site:
         sensors: Iterable[object],
         settings: Settings,
         cache_bytes: int = DEFAULT_CACHE_BYTES,
-        distances: Distances | None = None,
     ) -> None:
         self.hypergraph = hypergraph
         self.settings = settings
@@ -40,7 +39,7 @@ class Site:
         self.sensors = frozenset(self.is_sensor.nonzero()[0].tolist())
         self.clocks = {stamped: Clock(settings, stamped) for stamped in (False, True)}
         self.cache = BoundedCache(cache_bytes // 2)
-        self.distances = distances or Distances(hypergraph, cache_bytes // 2)
+        self.distances = Distances(hypergraph, cache_bytes // 2)
 
     def check(self, report: Report) -> Report:
         """The report with its ids spelled as in the hypergraph. Raises InputError if unfit."""
