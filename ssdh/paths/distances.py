@@ -101,8 +101,9 @@ class Distances:
         if flipped:
             hubs, spokes = spokes, hubs
         lengths = np.empty((len(hubs), len(spokes)), dtype=np.int64)
+        waiting = np.empty(len(spokes), dtype=np.int64)
         with self._workspace() as workspace:
-            search.measure(self._lengths.links, metric, workspace, hubs, spokes, lengths)
+            search.measure(self._lengths.links, metric, workspace, hubs, spokes, waiting, lengths)
         return lengths.T if flipped else lengths
 
     def _flood(self, node: int, hops: int) -> tuple[Indices, Indices]:

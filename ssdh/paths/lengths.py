@@ -17,7 +17,7 @@ from ssdh.hypergraph import Hypergraph
 from ssdh.paths.search import Links, Metric, Workspace, store_shortcuts
 
 COST_UNIT = 2.0**-38
-SHORTCUTS_AN_INCIDENCE = 8
+SHORTCUTS_AN_INCIDENCE = 12
 # A small hypergraph of small groups is quicker to search by its pairs than by its groups.
 MOST_PAIRS = 2**20
 

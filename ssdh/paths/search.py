@@ -75,16 +75,22 @@ def new_workspace(node_count: int, group_count: int) -> Workspace:
     return Workspace(ball, probe, *np.zeros((3, node_count), dtype=np.int32))
 
 
-@kernel
+@lean_kernel
 def measure(
-    links: Links, metric: Metric, work: Workspace, hubs: Indices, spokes: Indices, out: Integers
+    links: Links,
+    metric: Metric,
+    work: Workspace,
+    hubs: Indices,
+    spokes: Indices,
+    waiting: Integers,
+    out: Integers,
 ) -> None:
     """The length between each hub and each spoke, FAR where there is no path.
 
     A ball grows around the hub, and a small search from each spoke goes to meet it. Whenever those
     run out of budget the budget grows, so neither side does much more work than the other.
+    `waiting` is scratch, as long as `spokes`.
     """
-    waiting = np.empty(len(spokes), dtype=np.int64)
     for row in range(len(hubs)):
         _offer(work.ball, hubs[row], 0)
         for column in range(len(spokes)):
@@ -93,7 +99,8 @@ def measure(
         budget = _FIRST_BUDGET_A_SPOKE * left
         while left:
             _advance(links, metric, work, work.ball, work.probe, FAR, FAR, budget)
-            radius = _radius(work.ball)
+            # A breadth-first label is final at once, so that ball is known one hop further.
+            radius = _radius(work.ball) + 2 * metric.uniform
             share, credit, kept = budget // left, budget // 8, 0
             for position in range(left):
                 column = waiting[position]

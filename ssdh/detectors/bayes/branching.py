@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdh.arrays import Floats
-from ssdh.compiled import kernel, lean_kernel
+from ssdh.compiled import lean_kernel
 from ssdh.detectors.bayes.model import NEVER, Claim, Scene
 
 # How readily a chain is tried through a node at another step than the one it reports.
@@ -41,6 +41,8 @@ class Messages(NamedTuple):
     infected: Floats
     chosen: Floats
     spreading: Floats
+    onward: Floats
+    """By node alone: `spreading` summed over the steps passed so far."""
 
 
 def new_tables(scene: Scene) -> tuple[Tables, Messages]:
@@ -48,7 +50,8 @@ def new_tables(scene: Scene) -> tuple[Tables, Messages]:
     lineage, exposure, choice, infected, spreading = np.empty((5, steps, nodes))
     group, chosen = np.empty((2, steps, len(scene.group_start) - 1))
     passable = np.where(scene.reported_at < NEVER, _MISTIMED, scene.unheard)
-    return Tables(lineage, exposure, group, choice, passable), Messages(infected, chosen, spreading)
+    messages = Messages(infected, chosen, spreading, np.empty(nodes))
+    return Tables(lineage, exposure, group, choice, passable), messages
 
 
 @lean_kernel
@@ -94,7 +97,7 @@ def fill_tables(
             before[node] = max(lineage[node] * mean, _LEAST_LINEAGE)
 
 
-@kernel
+@lean_kernel
 def pass_messages(
     scene: Scene,
     tables: Tables,
@@ -111,7 +114,8 @@ def pass_messages(
     node_start, node_groups = scene.node_start, scene.node_groups
     group_start, group_nodes = scene.group_start, scene.group_nodes
     node_count = len(scene.reported_at)
-    onward = np.zeros(node_count)
+    onward = messages.onward
+    onward[:] = 0
     for step in range(claim.step, earliest - 1, -1):
         infected, chosen = messages.infected[step], messages.chosen[step]
         spreading, quiet, choice = messages.spreading[step], tables.group[step], tables.choice[step]
@@ -133,14 +137,14 @@ def pass_messages(
                 if onward[node] > 0:
                     weight = onward[node] * rate * lineage[node] * passable[node] / exposure[node]
                     infected[node] = weight
-                    for slot in range(node_start[node], node_start[node + 1]):
-                        chosen[node_groups[slot]] += weight
+                    for group in node_groups[node_start[node] : node_start[node + 1]]:
+                        chosen[np.uint32(group)] += weight
         for group in range(len(chosen)):
             weight, silent = chosen[group], quiet[group]
             if weight > 0:
-                for slot in range(group_start[group], group_start[group + 1]):
-                    node = group_nodes[slot]
-                    spreading[node] += silent * max(weight - infected[node], 0.0)
+                for slot in range(np.uint64(group_start[group]), np.uint64(group_start[group + 1])):
+                    member = np.uint32(group_nodes[slot])
+                    spreading[member] += silent * max(weight - infected[member], 0.0)
         if step == claim.step:
             for node in range(node_count):
                 spreading[node] *= claim.if_named if node == claim.infector else claim.if_other

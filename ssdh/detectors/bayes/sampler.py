@@ -12,7 +12,7 @@ from ssdh.detectors.bayes.histories import Histories, fill_out
 from ssdh.detectors.bayes.model import Claim, Model
 from ssdh.detectors.bayes.outside import Outside
 from ssdh.detectors.bayes.resampling import capped, is_lopsided, resample
-from ssdh.detectors.bayes.trees import COLUMNS, STEP, Forest, add_claim, log_chances
+from ssdh.detectors.bayes.trees import COLUMNS, STEP, Forest, add_claim, log_chances, regroup
 
 TREES = 1024
 HISTORIES = 384
@@ -40,7 +40,8 @@ def draw_sample(model: Model, outside: Outside, rate: float, effort: float) -> S
     for place, batch in enumerate(model.batches):
         step = batch[0].step
         waiting = [later[0] for later in model.batches[place + 1 :] if later[0].step == step]
-        sampler.listen_through(step, batch[0], waiting)
+        sampler.listen_through(step)
+        sampler.look_ahead(batch[0], waiting)
         sampler.thin_out()
         sampler.add_batch(batch)
     sampler.listen_through(model.last_step)
@@ -52,7 +53,7 @@ class _Sampler:
         self.scene, self.outside, self.rate = model.scene, outside, rate
         self.rng = np.random.default_rng(0)
         self.tables, self.messages = new_tables(model.scene)
-        self.heard_through, self.lured, self.plain_groups = -1, False, self.tables.group
+        self.heard_through, self.leaning, self.plain_groups = -1, False, self.tables.group
         self.claims: list[Claim] = []
         self.first_guess = np.zeros(len(model.scene.reported_at))
         most_rows = 1 + sum(claim.step for batch in model.batches for claim in batch)
@@ -71,24 +72,25 @@ class _Sampler:
             used = rows[:, : sizes.max()]
             used[:], sizes[:], families[:] = used[picks], sizes[picks], families[picks]
 
-    def listen_through(
-        self, step: int, coming: Claim | None = None, waiting: Sequence[Claim] = ()
-    ) -> None:
-        """Take in the silence up to a step, with an eye to the step's claims that are to come."""
-        if step == self.heard_through and not (waiting or self.lured):
+    def listen_through(self, step: int) -> None:
+        """Take in the silence up to a step."""
+        if step == self.heard_through:
             return
         before = self._log_chances(self.forest)
-        if step == self.heard_through:
-            self.tables.group[: step + 1] = self.plain_groups
-        else:
-            quiet = self.outside.quiet[len(self.outside.quiet) - 1 - step :]
-            fill_tables(self.scene, self.tables, quiet, self.rate, step)
-            self.heard_through, self.plain_groups = step, self.tables.group[: step + 1].copy()
-        self.lured = bool(waiting)
-        if coming and waiting:
-            known = {node for c in (*self.claims, coming) for node in (c.node, c.infector)}
-            lure(self.scene, self.tables.group, step, waiting, known)
+        quiet = self.outside.quiet[len(self.outside.quiet) - 1 - step :]
+        fill_tables(self.scene, self.tables, quiet, self.rate, step)
         self.forest.log_weights[:] += self._log_chances(self.forest) - before
+        self.heard_through, self.plain_groups = step, self.tables.group[: step + 1].copy()
+
+    def look_ahead(self, coming: Claim, waiting: Sequence[Claim]) -> None:
+        """Lean toward the groups that the step's later claims need; with none left, stop."""
+        if not (waiting or self.leaning):
+            return
+        groups, leant = self.tables.group[: coming.step + 1], self.plain_groups.copy()
+        known = {node for claim in (*self.claims, coming) for node in (claim.node, claim.infector)}
+        lure(self.scene, leant, coming.step, waiting, known)
+        regroup(self.forest, groups, leant)
+        groups[:], self.leaning = leant, bool(waiting)
 
     def add_batch(self, batch: tuple[Claim, ...]) -> None:
         """Chains are searched for the first report of a batch; the rest join by their last link."""

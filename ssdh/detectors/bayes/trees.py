@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdh.arrays import Floats, Indices
-from ssdh.compiled import kernel, lean_kernel
+from ssdh.arrays import Floats, Indices, Integers
+from ssdh.compiled import inner_kernel, lean_kernel
 from ssdh.detectors.bayes.branching import Messages, Tables
 from ssdh.detectors.bayes.model import Claim, Scene
 
@@ -24,11 +24,38 @@ class Forest(NamedTuple):
     """Equal for trees that resampling copied from one first draw."""
 
 
-@kernel
+class _Scratch(NamedTuple):
+    options: Floats
+    """The weight of each way to branch off a tree."""
+    branches: Indices
+    """For each option, its PARENT row, STEP, and GROUP if that is settled."""
+    first_option: Indices
+    """By row, where its options would begin if it had one for every step."""
+    in_tree: Indices
+    """By node, the last tree that held it."""
+    weights: Floats
+    root_ladder: Floats
+    root_boost: Floats
+
+
 def log_chances(scene: Scene, tables: Tables, forest: Forest, entry: Floats, rate: float) -> Floats:
     """Each tree's chance by the tables, without the chances of the reports themselves."""
     result = np.zeros(len(forest.sizes))
     counted = np.full((forest.rows.shape[1], len(entry)), NONE)
+    _add_log_chances(scene, tables, forest, entry, rate, counted, result)
+    return result
+
+
+@lean_kernel
+def _add_log_chances(
+    scene: Scene,
+    tables: Tables,
+    forest: Forest,
+    entry: Floats,
+    rate: float,
+    counted: Integers,
+    result: Floats,
+) -> None:
     for index in range(len(result)):
         tree, product = forest.rows[index], 1.0
         for row in range(forest.sizes[index]):
@@ -49,10 +76,28 @@ def log_chances(scene: Scene, tables: Tables, forest: Forest, entry: Floats, rat
                 result[index] += np.log(product)
                 product = 1.0
         result[index] += np.log(product)
-    return result
 
 
-@kernel
+def regroup(forest: Forest, old: Floats, new: Floats) -> None:
+    """Update the weights for a change in `Tables.group` alone."""
+    _regroup(forest, old, new, np.full((forest.rows.shape[1], len(old)), NONE))
+
+
+@lean_kernel
+def _regroup(forest: Forest, old: Floats, new: Floats, counted: Integers) -> None:
+    for index in range(len(forest.sizes)):
+        tree, ratio = forest.rows[index], 1.0
+        for row in range(1, forest.sizes[index]):
+            step, group = np.uint32(tree[row, STEP]), np.uint32(tree[row, GROUP])
+            if old[step, group] != new[step, group] and counted[tree[row, PARENT], step] != index:
+                counted[tree[row, PARENT], step] = index
+                ratio *= new[step, group] / old[step, group]
+                if not 1e-100 < ratio < 1e100:
+                    forest.log_weights[index] += np.log(ratio)
+                    ratio = 1.0
+        forest.log_weights[index] += np.log(ratio)
+
+
 def add_claim(
     scene: Scene,
     tables: Tables,
@@ -70,15 +115,42 @@ def add_claim(
     `roots[step, node]` is the weight of starting an empty tree there. `messages` reach back to
     step `earliest`.
     """
+    steps, places, nodes = (
+        claim.step + 1,
+        forest.rows.shape[1] * (claim.step + 1),
+        len(scene.reported_at),
+    )
+    scratch = _Scratch(
+        np.zeros(places),
+        np.empty((places, COLUMNS), dtype=np.int32),
+        np.empty(forest.rows.shape[1], dtype=np.int32),
+        np.full(nodes, NONE, dtype=np.int32),
+        np.empty(max(nodes, messages.chosen.shape[1], steps)),
+        np.empty(roots.size),
+        np.empty(len(roots)),
+    )
+    _extend(scene, tables, messages, forest, claim, number, roots, earliest, rate, rng, scratch)
+
+
+@lean_kernel
+def _extend(
+    scene: Scene,
+    tables: Tables,
+    messages: Messages,
+    forest: Forest,
+    claim: Claim,
+    number: int,
+    roots: Floats,
+    earliest: int,
+    rate: float,
+    rng: np.random.Generator,
+    scratch: _Scratch,
+) -> None:
     rows, sizes, log_weights, _ = forest
-    steps = claim.step + 1
-    options = np.zeros(rows.shape[1] * steps)
-    groups_chosen = np.empty(rows.shape[1] * steps, dtype=np.int32)
-    in_tree = np.full(len(scene.reported_at), NONE, dtype=np.int32)
-    scratch = np.empty(max(len(in_tree), messages.chosen.shape[1], steps))
-    root_total, root_ladder, root_boost = _root_ladder(roots)
+    options, branches, _, in_tree, weights, root_ladder, root_boost = scratch
+    root_total = _fill_ladder(roots, root_ladder, root_boost)
     for index in range(len(sizes)):
-        tree, size = rows[index], sizes[index]
+        tree, size, count = rows[index], sizes[index], 0
         for row in range(size):
             in_tree[tree[row, NODE]] = index
         if in_tree[claim.node] == index:
@@ -86,7 +158,8 @@ def add_claim(
         elif size == 0:
             total = root_total
         else:
-            total = _list_options(messages, claim, tree, size, earliest, options, groups_chosen)
+            count, by_named = _list_options(messages, claim, tree, size, earliest, scratch)
+            total = _weigh_options(claim, count, by_named, scratch)
         # Doubt is tried more often than it deserves, so that it is there if later reports agree.
         doubt = np.sqrt(claim.if_false) / (np.sqrt(claim.if_false) + np.sqrt(total))
         doubt = min(doubt, 0.5) if total > 0 else 1.0
@@ -103,15 +176,13 @@ def add_claim(
             _write_row(tree, 0, node, step, NONE, NONE)
             in_tree[node], size = index, 1
             if node != claim.node:
-                for later in range(steps):
-                    options[later] = messages.spreading[later, node] if later > step else 0.0
-                    groups_chosen[later] = NONE
-                total = _sum(options[:steps])
+                count = _list_options(messages, claim, tree, size, earliest, scratch)[0]
+                total = _sum(options[:count])
         if in_tree[claim.node] != index:
-            option = _pick(options, size * steps, total * rng.random())
+            option = _pick(options, count, total * rng.random())
             factor, size = _grow_chain(
-                scene, tables, messages, claim, tree, size, option // steps, option % steps,
-                groups_chosen[option], in_tree, index, scratch, rate, rng,
+                scene, tables, messages, claim, tree, size, branches[option],
+                in_tree, index, weights, rate, rng,
             )  # fmt: skip
             weight *= factor / options[option]
         if weight > 0:
@@ -119,11 +190,10 @@ def add_claim(
         log_weights[index] += np.log(weight)
 
 
-@kernel
-def _root_ladder(roots: Floats) -> tuple[float, Floats, Floats]:
+@lean_kernel
+def _fill_ladder(roots: Floats, ladder: Floats, boost: Floats) -> float:
     """Running sums to draw a root by, favouring unlikely onsets, and the weights that undo that."""
     steps, nodes = roots.shape
-    ladder, boost = np.empty(steps * nodes), np.empty(steps)
     total = height = 0.0
     for step in range(steps):
         mass = _sum(roots[step])
@@ -134,53 +204,57 @@ def _root_ladder(roots: Floats) -> tuple[float, Floats, Floats]:
             ladder[step * nodes + node] = height
     for step in range(steps):
         boost[step] *= height / total
-    return total, ladder, boost
-
-
-@lean_kernel
-def _list_options(
-    messages: Messages,
-    claim: Claim,
-    tree: Indices,
-    size: int,
-    earliest: int,
-    options: Floats,
-    groups_chosen: Indices,
-) -> float:
-    """The weight of branching off each row at each step; returns their sum."""
-    steps = claim.step + 1
-    named = NONE
-    for row in range(size):
-        node = tree[row, NODE]
-        first = max(tree[row, STEP] + 1, earliest)
-        named = row if node == claim.infector else named
-        for step in range(steps):
-            options[row * steps + step] = messages.spreading[step, node] if step >= first else 0.0
-            groups_chosen[row * steps + step] = NONE
-    # A node chooses one group a step, so where it has infected someone the group is settled.
-    for row in range(1, size):
-        parent, step, group = tree[row, PARENT], tree[row, STEP], tree[row, GROUP]
-        if step < earliest:
-            continue
-        option, spreader = parent * steps + step, tree[parent, NODE]
-        if groups_chosen[option] == NONE:
-            groups_chosen[option] = group
-            options[option] = messages.chosen[step, group] - messages.infected[step, spreader]
-            if step == claim.step:
-                options[option] *= claim.if_named if spreader == claim.infector else claim.if_other
-        options[option] = max(options[option] - messages.infected[step, tree[row, NODE]], 0.0)
-    total = 0.0
-    # With the named infector in the tree, the longer chains would nearly all run into it again.
-    direct = named != NONE and options[named * steps + claim.step] > 0
-    for row in range(size):
-        for step in range(steps):
-            if direct and step < claim.step:
-                options[row * steps + step] *= claim.if_other / claim.if_named
-            total += options[row * steps + step]
     return total
 
 
-@lean_kernel
+@inner_kernel
+def _list_options(
+    messages: Messages, claim: Claim, tree: Indices, size: int, earliest: int, scratch: _Scratch
+) -> tuple[int, int]:
+    """List each row's later steps as options. Returns how many, and which is the claim's own."""
+    options, branches, first_option = scratch.options, scratch.branches, scratch.first_option
+    count, by_named = 0, NONE
+    for row in range(size):
+        node, step, parent = np.uint32(tree[row, NODE]), tree[row, STEP], tree[row, PARENT]
+        first = max(step + 1, earliest)
+        first_option[row] = count - first
+        for later in range(first, claim.step + 1):
+            options[count] = messages.spreading[np.uint32(later), node]
+            branches[count, PARENT], branches[count, STEP], branches[count, GROUP] = (
+                row,
+                later,
+                NONE,
+            )
+            count += 1
+        if node == claim.infector and step < claim.step:
+            by_named = count - 1
+        if row == 0 or step < earliest:
+            continue
+        # A node chooses one group a step, so where it has infected someone the group is settled.
+        option, at = np.uint32(first_option[parent] + step), np.uint32(step)
+        if branches[option, GROUP] == NONE:
+            group, spreader = np.uint32(tree[row, GROUP]), np.uint32(tree[parent, NODE])
+            branches[option, GROUP] = group
+            options[option] = messages.chosen[at, group] - messages.infected[at, spreader]
+            if step == claim.step:
+                options[option] *= claim.if_named if spreader == claim.infector else claim.if_other
+        options[option] = max(options[option] - messages.infected[at, node], 0.0)
+    return count, by_named
+
+
+@inner_kernel
+def _weigh_options(claim: Claim, count: int, by_named: int, scratch: _Scratch) -> float:
+    """Their sum. With the named infector in the tree, longer chains would mostly run into it."""
+    options, branches = scratch.options, scratch.branches
+    direct, total = by_named != NONE and options[by_named] > 0, 0.0
+    for option in range(count):
+        if direct and branches[option, STEP] < claim.step:
+            options[option] *= claim.if_other / claim.if_named
+        total += options[option]
+    return total
+
+
+@inner_kernel
 def _grow_chain(
     scene: Scene,
     tables: Tables,
@@ -188,9 +262,7 @@ def _grow_chain(
     claim: Claim,
     tree: Indices,
     size: int,
-    row: int,
-    step: int,
-    group: int,
+    branch: Indices,
     in_tree: Indices,
     stamp: int,
     scratch: Floats,
@@ -198,7 +270,7 @@ def _grow_chain(
     rng: np.random.Generator,
 ) -> tuple[float, int]:
     """Walk from a row to the reporter. Returns chance over chance of drawing, and the new size."""
-    factor = 1.0
+    row, step, group, factor = branch[PARENT], branch[STEP], branch[GROUP], 1.0
     while size < len(tree):
         node = tree[row, NODE]
         infected, chosen, quiet = messages.infected[step], messages.chosen[step], tables.group[step]
@@ -247,13 +319,13 @@ def _grow_chain(
     return 0.0, size
 
 
-@lean_kernel
+@inner_kernel
 def _write_row(tree: Indices, row: int, node: int, step: int, parent: int, group: int) -> None:
     tree[row, NODE], tree[row, STEP], tree[row, PARENT] = node, step, parent
     tree[row, GROUP], tree[row, CLAIM] = group, NONE
 
 
-@lean_kernel
+@inner_kernel
 def _pick(weights: Floats, count: int, draw: float) -> int:
     """The place that a draw below the weights' sum falls in; never one of no weight."""
     picked = 0
