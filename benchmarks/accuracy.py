@@ -72,7 +72,7 @@ class Run:
 
 def table(title, corner, rows):
     lines = [["**All**" if name == ALL else name, *row.values()] for name, row in rows.items()]
-    return f"\n### {title}\n\n{markdown_table([corner, *next(iter(rows.values()))], lines)}\n"
+    return f"\n### {title}\n\n{markdown_table([corner, *next(iter(rows.values()))], lines)}"
 
 
 def flagged_shares(hypergraph):
