@@ -29,7 +29,7 @@ from ssdh.reports import MAX_REPORTS_IN_PAYLOAD
 from ssdh.settings import Settings
 from ssdh.times import parse_duration
 from ssdh.topics import Topics
-from ssdh_daemon.reading import flags_as_keys
+from ssdh_daemon.flag_names import flags_as_keys
 
 _SLIPS = {
     "\u00a0": "the line has a no-break space, which must be an ordinary one",

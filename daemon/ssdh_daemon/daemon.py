@@ -183,4 +183,4 @@ def _reread(path: Path, planner: Planner, former: Config) -> tuple[Config, Locat
 
 def _sizes(locator: Locator) -> dict[str, int]:
     site = locator.site
-    return {"nodes": site.hypergraph.node_count, "sensors": int(site.is_sensor.sum())}
+    return {"nodes": site.hypergraph.node_count, "sensors": len(site.sensors)}

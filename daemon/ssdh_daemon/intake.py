@@ -9,9 +9,9 @@ from ssdh.messages import Control, Heartbeat
 from ssdh.reports import reports_from_payload
 from ssdh.topics import Topics
 from ssdh_daemon.delivery import Delivery
+from ssdh_daemon.flag_names import with_keys
 from ssdh_daemon.lifecycle import Lifecycle
 from ssdh_daemon.logs import log
-from ssdh_daemon.reading import with_keys
 
 _MOST_REJECTIONS_KEPT = 1_000
 

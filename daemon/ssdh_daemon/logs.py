@@ -11,7 +11,7 @@ from structlog.typing import EventDict, FilteringBoundLogger, Processor
 from ssdh.formats.notes import Note, send_notes_to
 from ssdh.ids import printable
 from ssdh_daemon.config import Config
-from ssdh_daemon.reading import with_keys
+from ssdh_daemon.flag_names import with_keys
 
 # Whatever may hold an id is logged under one of these keys, and never in the event's own text.
 _PRIVATE_KEYS = frozenset({"outbreak", "sensor", "source", "topic", "detail"})

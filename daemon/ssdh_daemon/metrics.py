@@ -103,7 +103,7 @@ class _Condition(Collector):
                 "When the configuration in use was loaded.",
                 state.loaded_at,
             ),
-            ("sensors", "Sensors in the plan.", state.locator.site.is_sensor.sum()),
+            ("sensors", "Sensors in the plan.", len(state.locator.site.sensors)),
             ("sensors_down", "Sensors known to be down.", len(state.sensors.down)),
             ("outbreaks_open", "Open outbreaks.", len(state.open)),
             ("outbreaks_unlabelled", "Open outbreaks past the limit on series.", unlabelled),

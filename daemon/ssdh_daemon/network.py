@@ -9,7 +9,7 @@ from ssdh import Hypergraph, InputError, Locator, Plan, read_hypergraph, read_pl
 from ssdh.formats.plans import write_plan
 from ssdh.formats.text import read_text
 from ssdh_daemon.config import Config
-from ssdh_daemon.reading import flags_as_keys
+from ssdh_daemon.flag_names import flags_as_keys
 
 Planner = Callable[[Hypergraph, float], Plan]
 """Places that share of a hypergraph's nodes as sensors."""

@@ -1,13 +1,12 @@
 """Folders of results: their tables and their plots, for the coverage report and the evaluation."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ssdh.errors import InputError
+from ssdh.formats.grids import csv_text
 from ssdh.formats.text import spreadsheet_safe, write_text
 
 if TYPE_CHECKING:
@@ -26,11 +25,8 @@ def make_folder(folder: Path) -> None:
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
     """A table with the first row's columns. None is an empty cell."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(rows[0])
-    writer.writerows(map(_csv_cell, row.values()) for row in rows)
-    write_text(path, text.getvalue())
+    cells = (map(_csv_cell, row.values()) for row in rows)
+    write_text(path, csv_text([rows[0], *cells], ","))
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from ssdh.arrays import Indices, Integers
 from ssdh.compiled import kernel
 from ssdh.hypergraph import Hypergraph
-from ssdh.paths.search import Links
+from ssdh.paths.search import Links, links_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,17 +55,12 @@ def component_labels(hypergraph: Hypergraph) -> Indices:
 
 def degrees(hypergraph: Hypergraph) -> Integers:
     """How many distinct neighbours each node has."""
-    return _degrees(_links(hypergraph), np.argsort(-hypergraph.group_sizes, kind="stable"))
+    return _degrees(links_of(hypergraph), np.argsort(-hypergraph.group_sizes, kind="stable"))
 
 
 def core_numbers(hypergraph: Hypergraph) -> Integers:
     """Each node's k-core in the graph that joins those who share a group."""
-    return _peel(_links(hypergraph), degrees(hypergraph))
-
-
-def _links(hypergraph: Hypergraph) -> Links:
-    groups_of_nodes = (hypergraph.node_start, hypergraph.node_groups)
-    return Links(*groups_of_nodes, hypergraph.group_start, hypergraph.group_nodes)
+    return _peel(links_of(hypergraph), degrees(hypergraph))
 
 
 @kernel

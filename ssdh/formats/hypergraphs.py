@@ -21,7 +21,7 @@ WRITTEN_FORMATS = ("lines", "table", "hif")
 _FORMAT_BY_EXTENSION = {"json": "hif", "hif": "hif", "csv": "table", "tsv": "table"}
 
 
-class Reading(NamedTuple):
+class Examined(NamedTuple):
     """A hypergraph, the name of its file's format, and in words how the file was read."""
 
     hypergraph: Hypergraph
@@ -34,19 +34,19 @@ def read_hypergraph(path: FilePath, options: ReadOptions = AUTOMATIC) -> Hypergr
     return examine_hypergraph(path, options).hypergraph
 
 
-def examine_hypergraph(path: FilePath, options: ReadOptions = AUTOMATIC) -> Reading:
+def examine_hypergraph(path: FilePath, options: ReadOptions = AUTOMATIC) -> Examined:
     if options.format in (None, "benson") and (sizes_file := research.benson_file(path)):
         hypergraph = research.read_benson(sizes_file, options)
-        return Reading(hypergraph, "benson", "Benson's nverts and simplices files")
+        return Examined(hypergraph, "benson", "Benson's nverts and simplices files")
     with opened(path, options) as source:
         hypergraph, format, description = _read(source)
         source.text = ""
         note_odd_names(source, hypergraph)
     encoding = "" if source.workbook else f", {source.encoding.upper()}"
-    return Reading(hypergraph, format, description + encoding)
+    return Examined(hypergraph, format, description + encoding)
 
 
-def _read(source: Source) -> Reading:
+def _read(source: Source) -> Examined:
     format = source.options.format
     if format == "benson":
         raise InputError("Benson's format is two files, NAME-nverts.txt and NAME-simplices.txt")
@@ -59,28 +59,28 @@ def _read(source: Source) -> Reading:
     if format == "hgf" or (
         format is None and (source.extension == "hgf" or research.looks_like_hgf(source.text))
     ):
-        return Reading(research.read_hgf(source), "hgf", "HGF")
+        return Examined(research.read_hgf(source), "hgf", "HGF")
     if format is None and source.extension in ("json", "hif") and source.text.strip():
         return _read_json(source)
     return _read_cells(source)
 
 
-def _read_json(source: Source) -> Reading:
+def _read_json(source: Source) -> Examined:
     format = source.options.format
     values = [value for _, value in json_values(source.text)]
     document = values[0] if len(values) == 1 else values
     if format == "xgi" or (not format and isinstance(document, dict) and "edge-dict" in document):
-        return Reading(research.read_xgi(document), "xgi", "XGI's JSON")
+        return Examined(research.read_xgi(document), "xgi", "XGI's JSON")
     if format is None and isinstance(document, list):
         flat = len(values) == 1 and not any(isinstance(item, list | dict) for item in document)
         groups = [document] if flat else document
         for number, group in enumerate(groups, 1):
             research.check_json_group(group, f"group {number}")
-        return Reading(Hypergraph.from_groups(groups), "json", "a JSON list for each group")
-    return Reading(read_hif(source, document), "hif", "HIF")
+        return Examined(Hypergraph.from_groups(groups), "json", "a JSON list for each group")
+    return Examined(read_hif(source, document), "hif", "HIF")
 
 
-def _read_cells(source: Source) -> Reading:
+def _read_cells(source: Source) -> Examined:
     options = source.options
 
     def find_layout(grid: Grid) -> headers.Layout | None:
@@ -95,7 +95,7 @@ def _read_cells(source: Source) -> Reading:
             if options.format is None:
                 headers.refuse_half_a_header(grid)
             how = f"one group a {grid.unit}, {grid.description}"
-            return Reading(read_lines(source, grid), "lines", how)
+            return Examined(read_lines(source, grid), "lines", how)
         layout = headers.layout_by_position(grid, options)
         source.note(
             "no header was found, so the first row is data; "
@@ -105,7 +105,7 @@ def _read_cells(source: Source) -> Reading:
         source.note(f"not read as groups: {layout.listed(unused)}; see --group-column")
     groups = f"groups in {layout.listed(layout.groups)}" if layout.groups else "a group a row"
     how = f"a table with nodes in {layout.listed(layout.nodes)} and {groups}, {grid.description}"
-    return Reading(read_table(source, grid, layout), "table", how)
+    return Examined(read_table(source, grid, layout), "table", how)
 
 
 def format_to_write(path: FilePath, format: str | None = None) -> str:

@@ -27,12 +27,7 @@ class Distances:
     def __init__(self, hypergraph: Hypergraph, cache_bytes: int = 32 * 2**20) -> None:
         self.hypergraph = hypergraph
         self.cache = BoundedCache(cache_bytes)
-        self._links = search.Links(
-            hypergraph.node_start,
-            hypergraph.node_groups,
-            hypergraph.group_start,
-            hypergraph.group_nodes,
-        )
+        self._links = search.links_of(hypergraph)
         self._idle_workspaces: list[search.Workspace] = []
 
     def warm_up(self) -> None:

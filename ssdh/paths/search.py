@@ -9,6 +9,7 @@ import numpy as np
 
 from ssdh.arrays import Indices, Integers, Mask
 from ssdh.compiled import inner_kernel, kernel, lean_kernel
+from ssdh.hypergraph import Hypergraph
 
 FAR = 2**61
 UNREACHED_HOPS = 2**30
@@ -23,6 +24,11 @@ class Links(NamedTuple):
     node_groups: Indices
     group_start: Integers
     group_nodes: Indices
+
+
+def links_of(hypergraph: Hypergraph) -> Links:
+    groups_of_nodes = (hypergraph.node_start, hypergraph.node_groups)
+    return Links(*groups_of_nodes, hypergraph.group_start, hypergraph.group_nodes)
 
 
 class Metric(NamedTuple):

@@ -24,5 +24,5 @@ def check_config(
     site = load_locator(loaded, plan_sensors, keep_plan=False).site
     mqtt = loaded.mqtt
     broker = f"{'embedded ' * mqtt.embedded}broker {mqtt.host}:{mqtt.port}"
-    sizes = f"{site.hypergraph.node_count:,} nodes, {site.is_sensor.sum():,} sensors"
+    sizes = f"{site.hypergraph.node_count:,} nodes, {len(site.sensors):,} sensors"
     print(printable(f"{path} is valid: {sizes}, detector {loaded.detection.detector}, {broker}."))
