@@ -164,6 +164,12 @@ def did_you_mean(unknown: str, known: Collection[str]) -> str:
     return suggesting(nearest(unknown, known))
 
 
+def none_of(name: str, kind: str, known: Collection[str]) -> InputError:
+    """The error for a name that is not among those of its kind, such as "detectors"."""
+    listed = f"{quoted(name)} is none of the {kind} {', '.join(known)}"
+    return InputError(listed + did_you_mean(name, known))
+
+
 def suggesting(match: str | None) -> str:
     return f"; did you mean {quoted(match)}?" if match is not None else ""
 

@@ -24,7 +24,6 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from ssdh import InputError, Locator, Report
-from ssdh.clock import Clock
 from ssdh.errors import quoted
 from ssdh.messages import Control, Heartbeat
 from ssdh.times import Time
@@ -200,7 +199,7 @@ class Lifecycle:
     def _complete(self, entry: Entry, through: Time) -> None:
         """The latest time holds, in whichever order they came."""
         known = self.journal.complete_through(entry.number)
-        clock = Clock(self.locator.site.settings, isinstance(through, datetime))
+        clock = self.locator.site.clocks[isinstance(through, datetime)]
         if known is None or not clock.reads(known) or clock.step_of(through) > clock.step_of(known):
             self.journal.set_complete_through(entry.number, through)
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ssdh.errors import InputError, quoted
-from ssdh.ids import did_you_mean
+from ssdh.ids import none_of
 
 if TYPE_CHECKING:
     from ssdh.detectors.ranking import Ranking
@@ -43,8 +42,5 @@ DETECTORS = {
 
 def detector_named(name: str) -> Detector:
     if name not in DETECTORS:
-        raise InputError(
-            f"{quoted(name)} is none of the detectors {', '.join(DETECTORS)}"
-            + did_you_mean(name, DETECTORS)
-        )
+        raise none_of(name, "detectors", DETECTORS)
     return DETECTORS[name]

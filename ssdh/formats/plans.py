@@ -58,7 +58,7 @@ def read_node_list(
         if fields.get("fingerprint") not in (None, hypergraph.fingerprint):
             gone = [node for _, node in entries if not _is_known(str(node), hypergraph)]
             if gone:
-                source.note(f"sensors that have left the hypergraph are dropped: {quoted(gone)}")
+                source.note("sensors that have left the hypergraph are dropped", quoted(gone))
                 entries = [entry for entry in entries if entry[1] not in gone]
         return _known(entries, hypergraph, "sensor" if fields else "node")
 

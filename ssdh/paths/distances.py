@@ -13,7 +13,7 @@ from ssdh.hypergraph import Hypergraph
 from ssdh.paths import search
 from ssdh.paths.lengths import COST_UNIT, Lengths, prepare_lengths
 
-UNREACHABLE = search.UNREACHED_HOPS
+UNREACHABLE = 2**30
 
 
 class Distances:

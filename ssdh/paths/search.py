@@ -12,7 +12,6 @@ from ssdh.compiled import inner_kernel, kernel, lean_kernel
 from ssdh.hypergraph import Hypergraph
 
 FAR = 2**61
-UNREACHED_HOPS = 2**30
 _HEAD, _TAIL, _TOUCHED = 0, 1, 2
 _FIRST_BUDGET_A_SPOKE = 64
 # Finding a node's shortcuts ahead of time may take this many steps for each of its groups.

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ssdh.errors import InputError, quoted
-from ssdh.ids import did_you_mean
+from ssdh.ids import none_of
 
 if TYPE_CHECKING:
     from ssdh_deploy_plan.request import Request
@@ -44,8 +43,5 @@ STRATEGIES = {
 
 def strategy_named(name: str) -> Strategy:
     if name not in STRATEGIES:
-        raise InputError(
-            f"{quoted(name)} is none of the strategies {', '.join(STRATEGIES)}"
-            + did_you_mean(name, STRATEGIES)
-        )
+        raise none_of(name, "strategies", STRATEGIES)
     return STRATEGIES[name]

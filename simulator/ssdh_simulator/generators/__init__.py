@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from inspect import signature
 
-from ssdh.errors import InputError, quoted
+from ssdh.errors import InputError
 from ssdh.hypergraph import Hypergraph
-from ssdh.ids import did_you_mean
+from ssdh.ids import none_of
 from ssdh_simulator.generators.models import bah, erh, hcl, sfh, wsh
 from ssdh_simulator.generators.town import town
 
@@ -26,10 +26,7 @@ def generate(model: str, **parameters: float | None) -> Hypergraph:
     7
     """
     if (generator := GENERATORS.get(model.lower())) is None:
-        raise InputError(
-            f"{quoted(model)} is none of the models {', '.join(GENERATORS)}"
-            + did_you_mean(model, GENERATORS)
-        )
+        raise none_of(model, "models", GENERATORS)
     given = {name: value for name, value in parameters.items() if value is not None}
     known = signature(generator).parameters
     if unknown := sorted(given.keys() - known.keys()):

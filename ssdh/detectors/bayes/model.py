@@ -13,6 +13,7 @@ from ssdh.arrays import Floats, Indices, Integers
 from ssdh.detectors.bayes.region import Region
 from ssdh.detectors.bayes.window import Window, lot
 from ssdh.evidence import NOBODY
+from ssdh.paths.search import links_of
 from ssdh.site import Site
 
 FALSE_REPORTS_A_STEP = 1e-3
@@ -84,8 +85,7 @@ def build_model(site: Site, window: Window, region: Region, depth: int) -> Model
         if claim.infector != NOBODY:
             named_at[claim.infector] = claim.step
 
-    part = region.hypergraph
-    links = (part.node_start, part.node_groups, part.group_start, part.group_nodes)
+    links = links_of(region.hypergraph)
     odds = np.where(site.is_sensor[region.nodes], SENSOR_ODDS, 1.0)
     scene = Scene(*links, region.groups_outside, unheard, reported_at, named_at, prior, odds)
     runs = groupby(claims, lambda c: (c.step, c.infector, c.node if c.infector == NOBODY else 0))
