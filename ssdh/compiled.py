@@ -5,8 +5,11 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
+from numba.core import cgutils
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
+from numba.extending import intrinsic
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -27,6 +30,25 @@ def lean_kernel(function: _Function) -> _Function:
 def inner_kernel(function: _Function) -> _Function:
     """A few lines of a lean kernel, copied into each place that calls them."""
     return _compile(function, _nrt=False, forceinline=True)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(_: object, array: Any, index: Any) -> tuple[object, object]:
+    """In a kernel: start loading `array[index]`, so that many waits for memory overlap.
+
+    It is only a hint to the processor, and harmless at any index.
+    """
+
+    def emit(context: Any, builder: Any, _: object, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        offset = context.cast(builder, arguments[1], index, numba.intp)
+        address = builder.bitcast(builder.gep(data, [offset]), cgutils.voidptr_t)
+        for_reading, keep_close, as_data = map(cgutils.int32_t, (0, 3, 1))
+        shape = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        hint = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        builder.call(hint, [address, for_reading, keep_close, as_data])
+
+    return numba.void(array, index), emit
 
 
 def _compile(function: _Function, **options: object) -> _Function:

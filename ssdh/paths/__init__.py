@@ -1,5 +1,6 @@
 """Hop distances and path costs, on demand, without a clique graph or an all-pairs table."""
 
-from ssdh.paths.distances import UNREACHABLE, Distances
+from ssdh.paths.distances import Distances
+from ssdh.paths.hops import UNREACHABLE
 
 __all__ = ["UNREACHABLE", "Distances"]

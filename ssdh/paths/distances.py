@@ -1,19 +1,24 @@
 """The questions that detectors ask about distance, and the cache of their answers."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 from hashlib import blake2b
+from typing import TypeVar
 
 import numpy as np
 
-from ssdh.arrays import Floats, Indices, Integers
+from ssdh.arrays import Floats, Indices
 from ssdh.cache import BoundedCache
 from ssdh.hypergraph import Hypergraph
-from ssdh.paths import search
+from ssdh.paths import costs as cost_search
+from ssdh.paths import hops as hop_search
+from ssdh.paths.front import FAR
+from ssdh.paths.hops import UNREACHABLE
 from ssdh.paths.lengths import COST_UNIT, Lengths, prepare_lengths
+from ssdh.paths.links import links_of
 
-UNREACHABLE = 2**30
+_Workspace = TypeVar("_Workspace")
 
 
 class Distances:
@@ -27,8 +32,9 @@ class Distances:
     def __init__(self, hypergraph: Hypergraph, cache_bytes: int = 32 * 2**20) -> None:
         self.hypergraph = hypergraph
         self.cache = BoundedCache(cache_bytes)
-        self._links = search.links_of(hypergraph)
-        self._idle_workspaces: list[search.Workspace] = []
+        self._links = links_of(hypergraph)
+        self._hop_workspace = _pool(hop_search.new_workspace, hypergraph)
+        self._cost_workspace = _pool(cost_search.new_workspace, hypergraph)
 
     def warm_up(self) -> None:
         one = np.zeros(1, dtype=np.int32)
@@ -80,43 +86,53 @@ class Distances:
         return np.array([rows[t][0] for t in targets]), np.array([rows[t][1] for t in targets])
 
     def _hops(self, sources: Indices, targets: Indices) -> Indices:
-        lengths = self._measure(self._lengths.hops, sources, targets)
-        return np.minimum(lengths // 2, UNREACHABLE).astype(np.int32)
+        hubs, spokes, flipped = _fewer_first(targets, sources)
+        hops = np.empty((len(hubs), len(spokes)), dtype=np.int32)
+        with self._hop_workspace() as workspace:
+            hop_search.measure(self._links, workspace, hubs, spokes, hops, np.empty_like(spokes))
+        return hops.T if flipped else hops
 
     def _costs(self, sources: Indices, targets: Indices) -> Floats:
-        lengths = self._measure(self._lengths.costs, sources, targets)
-        toll = self._lengths.costs.toll
-        costs = (lengths + toll[sources] - toll[targets][:, None]) * (COST_UNIT / 2)
-        return np.where(lengths >= search.FAR, np.inf, costs)
-
-    def _measure(self, metric: search.Metric, sources: Indices, targets: Indices) -> Integers:
-        # Fresh copies have one layout, so the search is compiled once.
-        hubs, spokes = (np.array(nodes, dtype=np.int32) for nodes in (targets, sources))
-        flipped = len(spokes) < len(hubs)
-        if flipped:
-            hubs, spokes = spokes, hubs
+        hubs, spokes, flipped = _fewer_first(targets, sources)
+        links, metric = self._lengths
         lengths = np.empty((len(hubs), len(spokes)), dtype=np.int64)
-        waiting = np.empty(len(spokes), dtype=np.int64)
-        with self._workspace() as workspace:
-            search.measure(self._lengths.links, metric, workspace, hubs, spokes, waiting, lengths)
-        return lengths.T if flipped else lengths
+        scratch = np.empty((2, len(spokes)), dtype=np.int32)
+        with self._cost_workspace() as workspace:
+            cost_search.measure(links, metric, workspace, hubs, spokes, lengths, *scratch)
+        lengths = lengths.T if flipped else lengths
+        leaving, ending = (metric.tolls[metric.toll_class[ends]] for ends in (sources, targets))
+        costs = (lengths + leaving - ending[:, None]) * (COST_UNIT / 2)
+        return np.where(lengths >= FAR // 2, np.inf, costs)
 
     def _flood(self, node: int, hops: int) -> tuple[Indices, Indices]:
-        with self._workspace() as workspace:
-            return search.flood(self._links, workspace.ball, int(node), int(hops))
-
-    @contextmanager
-    def _workspace(self) -> Iterator[search.Workspace]:
-        try:
-            workspace = self._idle_workspaces.pop()
-        except IndexError:
-            workspace = search.new_workspace(
-                self.hypergraph.node_count, self.hypergraph.group_count
-            )
-        yield workspace
-        self._idle_workspaces.append(workspace)
+        with self._hop_workspace() as workspace:
+            return hop_search.flood(self._links, workspace, int(node), int(hops))
 
     @cached_property
     def _lengths(self) -> Lengths:
-        with self._workspace() as workspace:
-            return prepare_lengths(self.hypergraph, self._links, workspace)
+        return prepare_lengths(self.hypergraph)
+
+
+def _fewer_first(rows: Indices, columns: Indices) -> tuple[Indices, Indices, bool]:
+    """The smaller list, the larger, and whether that swapped them."""
+    # Fresh copies have one layout, so each search is compiled once.
+    rows, columns = (np.array(nodes, dtype=np.int32) for nodes in (rows, columns))
+    return (columns, rows, True) if len(columns) < len(rows) else (rows, columns, False)
+
+
+def _pool(
+    make: Callable[[Hypergraph], _Workspace], hypergraph: Hypergraph
+) -> Callable[[], AbstractContextManager[_Workspace]]:
+    """Lends each thread a workspace, and makes another only when all are in use."""
+    idle: list[_Workspace] = []
+
+    @contextmanager
+    def borrow() -> Iterator[_Workspace]:
+        try:
+            workspace = idle.pop()
+        except IndexError:
+            workspace = make(hypergraph)
+        yield workspace
+        idle.append(workspace)
+
+    return borrow

@@ -1,10 +1,9 @@
-"""The lengths that the search runs on, for hops and for path costs.
+"""The lengths that the search for path costs runs on.
 
 The paper's step cost ℓ(u → v) = log(1 + k_u) − log(1 + shared groups) is directed. Writing
 c_u = log((1 + k_u) / 2), twice the cost of a path from a to b is an undirected length plus
 c_a − c_b. In that length a node lies c_u from each of its groups, and pairs that share several
-groups have a shortcut. So one search over the incidence structure serves both directions, and with
-a length of 1 from node to group it counts hops as well.
+groups have a shortcut. So one search over the incidence structure serves both directions.
 """
 
 import math
@@ -14,7 +13,9 @@ import numpy as np
 
 from ssdh.arrays import Integers
 from ssdh.hypergraph import Hypergraph
-from ssdh.paths.search import Links, Metric, Workspace, store_shortcuts
+from ssdh.paths.costs import COARSE_UNIT, Metric
+from ssdh.paths.links import Links, links_of
+from ssdh.paths.shortcuts import new_tally, store_shortcuts
 
 COST_UNIT = 2.0**-38
 SHORTCUTS_AN_INCIDENCE = 12
@@ -24,25 +25,31 @@ MOST_PAIRS = 2**20
 
 class Lengths(NamedTuple):
     links: Links
-    hops: Metric
-    costs: Metric
+    metric: Metric
 
 
-def prepare_lengths(hypergraph: Hypergraph, links: Links, workspace: Workspace) -> Lengths:
+def prepare_lengths(hypergraph: Hypergraph) -> Lengths:
+    links = links_of(hypergraph)
     logs = _additive_logs(int(hypergraph.hyperdegrees.max()) + 1)
     discount = np.maximum(logs[1:] - logs[2], 0)
     room = SHORTCUTS_AN_INCIDENCE * hypergraph.incidence_count
     by_pairs = hypergraph.group_sizes @ hypergraph.group_sizes <= min(room, MOST_PAIRS)
-    shortcuts = store_shortcuts(links, workspace, 1 if by_pairs else 2, room)
-    costs = Metric(False, discount[hypergraph.hyperdegrees], discount, *shortcuts)
-    hops = Metric(True, np.ones_like(costs.toll), np.zeros_like(discount), *shortcuts)
-
-    no_rows = np.zeros(hypergraph.node_count + 1, dtype=np.int64)
+    shortcuts = store_shortcuts(links, new_tally(hypergraph), 1 if by_pairs else 2, room)
     if by_pairs:
+        no_rows = np.zeros(hypergraph.node_count + 1, dtype=np.int64)
         no_rows.flags.writeable = False
-        return Lengths(links._replace(node_start=no_rows), hops, costs)
-    hops = hops._replace(stored=np.ones_like(hops.stored), shortcut_start=no_rows)
-    return Lengths(links, hops, costs)
+        links = links._replace(node_start=no_rows)
+
+    # It takes two thousand million incidences to have 65,536 different hyperdegrees.
+    hyperdegrees, toll_class = np.unique(hypergraph.hyperdegrees, return_inverse=True)
+    stored, start, _, shared = shortcuts
+    most_shared = np.where(stored, 1, hypergraph.hyperdegrees)
+    with_any = np.flatnonzero(np.diff(start))
+    most_shared[with_any] = np.maximum.reduceat(shared, start[with_any])
+    least_step = 2 * np.maximum(discount[hypergraph.hyperdegrees] - discount[most_shared], 0)
+    coarse = np.minimum(least_step // COARSE_UNIT, 255).astype(np.uint8)
+    tolls = discount[hyperdegrees]
+    return Lengths(links, Metric(toll_class.astype(np.uint16), tolls, coarse, discount, *shortcuts))
 
 
 def _additive_logs(largest: int) -> Integers:

@@ -13,7 +13,7 @@ from ssdh.arrays import Floats, Indices, Integers
 from ssdh.detectors.bayes.region import Region
 from ssdh.detectors.bayes.window import Window, lot
 from ssdh.evidence import NOBODY
-from ssdh.paths.search import links_of
+from ssdh.paths.links import links_of
 from ssdh.site import Site
 
 FALSE_REPORTS_A_STEP = 1e-3
