@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ssdh.arrays import Indices, Integers, Mask
+from ssdh.arrays import Indices, Integers, Mask, distinct
 from ssdh.errors import InputError, quoted
 from ssdh.ids import clean_id, id_order, nearest_id, suggesting, whole_number_in
 
@@ -101,8 +101,8 @@ class Hypergraph:
                 raise InputError(f"{len(sizes)} groups were given {len(given)} names")
             group_names = tuple(name for name, kept in zip(given, occupied, strict=True) if kept)
         groups = np.repeat(np.arange(group_count, dtype=np.int32), sizes[occupied])
-        group_start, group_nodes = _compress_rows(groups, members, group_count, node_count)
-        node_start, node_groups = _compress_rows(members, groups, node_count, group_count)
+        group_start, group_nodes = _compress_rows(groups, members, group_count)
+        node_start, node_groups = _compress_rows(members, groups, node_count)
         return cls(tuple(nodes), group_start, group_nodes, node_start, node_groups, group_names)
 
     @property
@@ -139,7 +139,7 @@ class Hypergraph:
 
     def members_of_any(self, groups: Indices) -> Indices:
         """The nodes in at least one of the groups, ascending."""
-        return np.unique(gather_rows(self.group_start, self.group_nodes, groups))
+        return distinct(gather_rows(self.group_start, self.group_nodes, groups))
 
     def group_name(self, group: int) -> str:
         """The group's own name, or its number in the file counting from 1."""
@@ -201,16 +201,16 @@ def gather_rows(start: Integers, values: Indices, rows: Indices) -> Indices:
     return gathered
 
 
-def _compress_rows(
-    rows: Indices, columns: Indices, row_count: int, column_count: int
-) -> tuple[Integers, Indices]:
+def _compress_rows(rows: Indices, columns: Indices, row_count: int) -> tuple[Integers, Indices]:
     cells = rows.astype(np.int64)
-    cells *= column_count
-    cells += columns
-    cells.sort()
-    cells = cells[np.concatenate(([True], cells[1:] != cells[:-1]))]
-    start = np.searchsorted(cells, np.arange(row_count + 1, dtype=np.int64) * column_count)
-    return start.astype(np.int64), (cells % column_count).astype(np.int32)
+    cells <<= 32
+    cells |= columns
+    cells = distinct(cells)
+    columns = cells.astype(np.int32)
+    cells >>= 32
+    start = np.zeros(row_count + 1, dtype=np.int64)
+    np.cumsum(np.bincount(cells, minlength=row_count), out=start[1:])
+    return start, columns
 
 
 def _row_lengths(start: Integers) -> Integers:

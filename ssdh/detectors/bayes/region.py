@@ -5,12 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssdh.arrays import Floats, Indices
+from ssdh.arrays import Floats, Indices, Integers, distinct
+from ssdh.compiled import lean_kernel, prefetch
 from ssdh.evidence import NOBODY, Case
 from ssdh.hypergraph import Hypergraph, gather_rows
+from ssdh.paths.links import Links, links_of
 
 MOST_INCIDENCES = 100_000
 UNLISTED = -1
+_TAKEN = -(2**31)
+_AHEAD = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +55,9 @@ def find_region(whole: Hypergraph, cases: tuple[Case, ...]) -> Region:
     added = [[infector, *named] for (_, infector), named in unlisted.items()]
     if len(listed) == 0 and not added:
         added = [[int(nodes[0])]]
-    members = nodes.searchsorted(np.concatenate([listed, *added])).astype(np.int32)
+    local = np.empty(whole.node_count, dtype=np.int32)
+    local[nodes] = np.arange(len(nodes))
+    members = local[np.concatenate([listed, *added])]
     sizes = np.concatenate([whole.group_sizes[groups], [len(group) for group in added]])
     part = Hypergraph.from_indices(("",) * len(nodes), sizes.astype(np.int64), members)
     inside = np.bincount(members[: len(listed)], minlength=len(nodes))
@@ -66,21 +72,45 @@ def _surroundings(whole: Hypergraph, cases: tuple[Case, ...]) -> tuple[Indices, 
     named = {node for case in cases for node in (case.node, case.infector)} - {NOBODY}
     ring = np.array(sorted(named), dtype=np.int32)
     has_node = np.zeros(whole.node_count, dtype=np.bool_)
-    has_group = np.zeros(whole.group_count, dtype=np.bool_)
     has_node[ring] = True
-    room, first_ring = MOST_INCIDENCES, True
+    ties = np.zeros(whole.group_count, dtype=np.int32)
+    taken, room = [np.zeros(0, dtype=np.int32)], MOST_INCIDENCES
     while len(ring) and room > 0:
-        touched = gather_rows(whole.node_start, whole.node_groups, ring)
-        groups, ties = np.unique(touched[~has_group[touched]], return_counts=True)
-        sizes = whole.group_sizes[groups]
-        fits = sizes.sum() <= room
-        if not (fits or first_ring):
-            order = np.argsort(-ties, kind="stable")
-            order = order[np.cumsum(sizes[order]) <= room]
-            groups = groups[order[ties[order] > 1]]
-        has_group[groups] = True
-        members = whole.members_of_any(groups)
-        ring = members[~has_node[members]]
+        touched = np.empty(whole.hyperdegrees[ring].sum() + 1, dtype=np.int32)
+        groups = touched[: _count_ties(links_of(whole), ring, ties, touched)]
+        size = whole.group_sizes[groups].sum() if len(groups) <= room else room + 1
+        if size > room and len(taken) > 1:
+            groups = _best_tied(whole.group_sizes, ties, room)
+        taken.append(groups)
+        ties[groups] = _TAKEN
+        members = gather_rows(whole.group_start, whole.group_nodes, groups)
+        room -= int(size)
+        ring = distinct(members[~has_node[members]])
         has_node[ring] = True
-        room, first_ring = room - int(sizes.sum()), False
-    return np.flatnonzero(has_node).astype(np.int32), np.flatnonzero(has_group).astype(np.int32)
+    return np.flatnonzero(has_node).astype(np.int32), np.sort(np.concatenate(taken))
+
+
+@lean_kernel
+def _count_ties(links: Links, ring: Indices, ties: Indices, touched: Indices) -> int:
+    """Count each group's members in the ring. Lists the new groups, and returns how many."""
+    count = 0
+    for place, node in enumerate(ring):
+        if place + _AHEAD < len(ring):
+            prefetch(links.node_groups, links.node_start[ring[place + _AHEAD]])
+        for edge in range(np.uint64(links.node_start[node]), np.uint64(links.node_start[node + 1])):
+            group = touched[np.uint64(count)] = links.node_groups[edge]
+            count += ties[np.uint32(group)] == 0
+            ties[np.uint32(group)] += 1
+    return count
+
+
+def _best_tied(sizes: Integers, ties: Indices, room: int) -> Indices:
+    """The groups with most ties, two at least, while they fit; of equals, the first."""
+    tied = np.flatnonzero(ties > 1).astype(np.int32)
+    counts = ties[tied]
+    # Only the counts down to the one that overflows the room need sorting.
+    at_least = np.cumsum(np.bincount(counts, sizes[tied])[::-1])[::-1]
+    tied = tied[counts >= np.count_nonzero(at_least > room) - 1]
+    order = tied[np.argsort(-ties[tied], kind="stable")]
+    fitting: Indices = order[np.cumsum(sizes[order]) <= room]
+    return fitting
