@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdh.arrays import Floats
-from ssdh.compiled import lean_kernel
+from ssdh.arrays import Floats, Indices
+from ssdh.compiled import inner_kernel, lean_kernel
 from ssdh.detectors.bayes.model import NEVER, Claim, Scene
 
 # How readily a chain is tried through a node at another step than the one it reports.
@@ -119,26 +119,21 @@ def pass_messages(
     for step in range(claim.step, earliest - 1, -1):
         infected, chosen = messages.infected[step], messages.chosen[step]
         spreading, quiet, choice = messages.spreading[step], tables.group[step], tables.choice[step]
-        lineage, exposure, passable = (
-            tables.lineage[step],
-            tables.exposure[step],
-            tables.passable[step],
-        )
         infected[:] = 0
         chosen[:] = 0
         spreading[:] = 0
         if step == claim.step:
-            infected[claim.node] = rate * lineage[claim.node] / exposure[claim.node]
+            lineage, exposure = tables.lineage[step, claim.node], tables.exposure[step, claim.node]
+            infected[claim.node] = rate * lineage / exposure
             first = node_start[claim.node]
             for place in range(len(favour)):
                 chosen[node_groups[first + place]] = infected[claim.node] * favour[place]
         else:
             for node in range(node_count):
                 if onward[node] > 0:
-                    weight = onward[node] * rate * lineage[node] * passable[node] / exposure[node]
-                    infected[node] = weight
-                    for group in node_groups[node_start[node] : node_start[node + 1]]:
-                        chosen[np.uint32(group)] += weight
+                    weight = infected[node] = _as_link(tables, onward, step, node, rate)
+                    for slot in range(np.uint64(node_start[node]), np.uint64(node_start[node + 1])):
+                        chosen[np.uint32(node_groups[slot])] += weight
         for group in range(len(chosen)):
             weight, silent = chosen[group], quiet[group]
             if weight > 0:
@@ -152,3 +147,36 @@ def pass_messages(
         for node in range(node_count):
             spreading[node] *= choice[node]
             onward[node] += spreading[node]
+
+
+@lean_kernel
+def pass_to_sources(
+    scene: Scene, tables: Tables, messages: Messages, sources: Indices, rate: float, step: int
+) -> None:
+    """Take `messages` back one more step, but only for what these nodes could do in it.
+
+    The step furthest from a report reaches the most nodes, yet few of them are any tree's source.
+    """
+    node_start, node_groups = scene.node_start, scene.node_groups
+    group_start, group_nodes = scene.group_start, scene.group_nodes
+    infected, chosen = messages.infected[step], messages.chosen[step]
+    chosen[:] = -1
+    for source in sources:
+        total = 0.0
+        for group in node_groups[node_start[source] : node_start[source + 1]]:
+            if chosen[group] < 0:
+                chosen[group] = 0
+                for member in group_nodes[group_start[group] : group_start[group + 1]]:
+                    infected[member] = _as_link(tables, messages.onward, step, member, rate)
+                    chosen[group] += infected[member]
+            total += tables.group[step, group] * max(chosen[group] - infected[source], 0.0)
+        messages.spreading[step, source] = total * tables.choice[step, source]
+
+
+@inner_kernel
+def _as_link(tables: Tables, onward: Floats, step: int, node: int, rate: float) -> float:
+    """The weight of the chains in which a node is infected at this step and passes it on."""
+    at = (np.uint32(step), np.uint32(node))
+    weight: float = onward[at[1]] * rate * tables.lineage[at] * tables.passable[at]
+    exposure: float = tables.exposure[at]
+    return weight / exposure

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssdh.arrays import Floats, Indices
+from ssdh.arrays import Floats, Indices, distinct
 from ssdh.detectors.bayes.model import Model, build_model
 from ssdh.detectors.bayes.outside import average_outside
 from ssdh.detectors.bayes.region import Region, find_region
@@ -123,9 +123,8 @@ def _smoothed(nodes: Indices, masses: Floats, families: Indices, first_guess: Fl
     """
     count, found = len(first_guess), masses > 0
     sources = np.bincount(nodes, masses, count).astype(float)
-    finders = np.bincount(
-        np.unique(families[found] * np.int64(count) + nodes[found]) % count, None, count
-    )
+    pairs = distinct(families[found].astype(np.int64) * count + nodes[found])
+    finders = np.bincount(pairs % count, None, count)
     missed = np.where(finders == 0, first_guess, 0)
     total, lone = sources.sum(), sources[finders == 1].sum()
     if lone > 0 and missed.any():

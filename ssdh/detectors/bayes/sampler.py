@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssdh.arrays import Floats
-from ssdh.detectors.bayes.branching import fill_tables, new_tables, pass_messages
+from ssdh.arrays import Floats, distinct
+from ssdh.detectors.bayes.branching import fill_tables, new_tables, pass_messages, pass_to_sources
 from ssdh.detectors.bayes.foresight import favour_for, lure
 from ssdh.detectors.bayes.histories import Histories, fill_out
 from ssdh.detectors.bayes.model import Claim, Model
 from ssdh.detectors.bayes.outside import Outside
 from ssdh.detectors.bayes.resampling import capped, is_lopsided, resample
-from ssdh.detectors.bayes.trees import COLUMNS, STEP, Forest, add_claim, log_chances, regroup
+from ssdh.detectors.bayes.trees import COLUMNS, NODE, STEP, Forest, add_claim, log_chances, regroup
 
 TREES = 1024
 HISTORIES = 384
@@ -101,10 +101,15 @@ class _Sampler:
 
     def _add_claim(self, claim: Claim, favour: Floats, earliest: int) -> None:
         shared = (self.scene, self.tables, self.messages)
-        all_rooted = self.forest.sizes.all()
+        all_rooted, first_rows = self.forest.sizes.all(), self.forest.rows[:, 0].copy()
         if all_rooted:
-            earliest = max(earliest, int(self.forest.rows[:, 0, STEP].min()) + 1)
-        pass_messages(*shared, claim, favour, self.rate, earliest)
+            earliest = max(earliest, int(first_rows[:, STEP].min()) + 1)
+        if all_rooted and earliest < claim.step:
+            pass_messages(*shared, claim, favour, self.rate, earliest + 1)
+            sources = distinct(first_rows[first_rows[:, STEP] < earliest, NODE])
+            pass_to_sources(*shared, sources, self.rate, earliest)
+        else:
+            pass_messages(*shared, claim, favour, self.rate, earliest)
         roots = np.zeros((0, 0)) if all_rooted else self._root_weights(claim, earliest)
         if not self.claims:
             self.first_guess = roots.sum(axis=0)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdh.arrays import Floats, Indices, Integers
+from ssdh.arrays import Floats, Indices, Integers, Mask
 from ssdh.compiled import inner_kernel, lean_kernel
 from ssdh.detectors.bayes.branching import Messages, Tables
 from ssdh.detectors.bayes.model import Claim, Scene
@@ -27,8 +27,8 @@ class Forest(NamedTuple):
 class _Scratch(NamedTuple):
     options: Floats
     """The weight of each way to branch off a tree."""
-    branches: Indices
-    """For each option, its PARENT row, STEP, and GROUP if that is settled."""
+    settled: Indices
+    """For each option, its group if that is settled, else NONE."""
     first_option: Indices
     """By row, where its options would begin if it had one for every step."""
     in_tree: Indices
@@ -80,16 +80,16 @@ def _add_log_chances(
 
 def regroup(forest: Forest, old: Floats, new: Floats) -> None:
     """Update the weights for a change in `Tables.group` alone."""
-    _regroup(forest, old, new, np.full((forest.rows.shape[1], len(old)), NONE))
+    _regroup(forest, old, new, old != new, np.full((forest.rows.shape[1], len(old)), NONE))
 
 
 @lean_kernel
-def _regroup(forest: Forest, old: Floats, new: Floats, counted: Integers) -> None:
+def _regroup(forest: Forest, old: Floats, new: Floats, changed: Mask, counted: Integers) -> None:
     for index in range(len(forest.sizes)):
         tree, ratio = forest.rows[index], 1.0
-        for row in range(1, forest.sizes[index]):
+        for row in range(np.uint64(1), np.uint64(forest.sizes[index])):
             step, group = np.uint32(tree[row, STEP]), np.uint32(tree[row, GROUP])
-            if old[step, group] != new[step, group] and counted[tree[row, PARENT], step] != index:
+            if changed[step, group] and counted[tree[row, PARENT], step] != index:
                 counted[tree[row, PARENT], step] = index
                 ratio *= new[step, group] / old[step, group]
                 if not 1e-100 < ratio < 1e100:
@@ -122,7 +122,7 @@ def add_claim(
     )
     scratch = _Scratch(
         np.zeros(places),
-        np.empty((places, COLUMNS), dtype=np.int32),
+        np.empty(places, dtype=np.int32),
         np.empty(forest.rows.shape[1], dtype=np.int32),
         np.full(nodes, NONE, dtype=np.int32),
         np.empty(max(nodes, messages.chosen.shape[1], steps)),
@@ -147,19 +147,19 @@ def _extend(
     scratch: _Scratch,
 ) -> None:
     rows, sizes, log_weights, _ = forest
-    options, branches, _, in_tree, weights, root_ladder, root_boost = scratch
+    options, settled, first_option, in_tree, weights, root_ladder, root_boost = scratch
     root_total = _fill_ladder(roots, root_ladder, root_boost)
     for index in range(len(sizes)):
         tree, size, count = rows[index], sizes[index], 0
-        for row in range(size):
-            in_tree[tree[row, NODE]] = index
+        for row in range(np.uint64(size)):
+            in_tree[np.uint32(tree[row, NODE])] = index
         if in_tree[claim.node] == index:
             total = 0.0
         elif size == 0:
             total = root_total
         else:
             count, by_named = _list_options(messages, claim, tree, size, earliest, scratch)
-            total = _weigh_options(claim, count, by_named, scratch)
+            total = _weigh_options(claim, size, count, by_named, scratch)
         # Doubt is tried more often than it deserves, so that it is there if later reports agree.
         doubt = np.sqrt(claim.if_false) / (np.sqrt(claim.if_false) + np.sqrt(total))
         doubt = min(doubt, 0.5) if total > 0 else 1.0
@@ -180,8 +180,12 @@ def _extend(
                 total = _sum(options[:count])
         if in_tree[claim.node] != index:
             option = _pick(options, count, total * rng.random())
+            parent = 0
+            while parent + 1 < size and option > first_option[parent] + claim.step:
+                parent += 1
+            branch = (parent, option - first_option[parent], settled[option])
             factor, size = _grow_chain(
-                scene, tables, messages, claim, tree, size, branches[option],
+                scene, tables, messages, claim, tree, size, branch,
                 in_tree, index, weights, rate, rng,
             )  # fmt: skip
             weight *= factor / options[option]
@@ -212,46 +216,50 @@ def _list_options(
     messages: Messages, claim: Claim, tree: Indices, size: int, earliest: int, scratch: _Scratch
 ) -> tuple[int, int]:
     """List each row's later steps as options. Returns how many, and which is the claim's own."""
-    options, branches, first_option = scratch.options, scratch.branches, scratch.first_option
+    options, settled, first_option = scratch.options, scratch.settled, scratch.first_option
     count, by_named = 0, NONE
-    for row in range(size):
-        node, step, parent = np.uint32(tree[row, NODE]), tree[row, STEP], tree[row, PARENT]
+    for row in range(np.uint64(size)):
+        node, step = np.uint32(tree[row, NODE]), tree[row, STEP]
         first = max(step + 1, earliest)
         first_option[row] = count - first
-        for later in range(first, claim.step + 1):
-            options[count] = messages.spreading[np.uint32(later), node]
-            branches[count, PARENT], branches[count, STEP], branches[count, GROUP] = (
-                row,
-                later,
-                NONE,
-            )
-            count += 1
+        while first <= claim.step:
+            options[np.uint64(count)] = messages.spreading[np.uint32(first), node]
+            settled[np.uint64(count)] = NONE
+            first, count = first + 1, count + 1
         if node == claim.infector and step < claim.step:
             by_named = count - 1
-        if row == 0 or step < earliest:
+    # A node chooses one group a step, so where it has infected someone the group is settled.
+    for row in range(np.uint64(1), np.uint64(size)):
+        step, parent = np.uint32(tree[row, STEP]), np.uint32(tree[row, PARENT])
+        if step < earliest:
             continue
-        # A node chooses one group a step, so where it has infected someone the group is settled.
-        option, at = np.uint32(first_option[parent] + step), np.uint32(step)
-        if branches[option, GROUP] == NONE:
-            group, spreader = np.uint32(tree[row, GROUP]), np.uint32(tree[parent, NODE])
-            branches[option, GROUP] = group
-            options[option] = messages.chosen[at, group] - messages.infected[at, spreader]
-            if step == claim.step:
-                options[option] *= claim.if_named if spreader == claim.infector else claim.if_other
-        options[option] = max(options[option] - messages.infected[at, node], 0.0)
+        option, group = np.uint32(first_option[parent] + step), np.uint32(tree[row, GROUP])
+        weight = messages.chosen[step, group]
+        if weight > 0:
+            if settled[option] == NONE:
+                spreader = np.uint32(tree[parent, NODE])
+                weight -= messages.infected[step, spreader]
+                if step == claim.step:
+                    weight *= claim.if_named if spreader == claim.infector else claim.if_other
+            else:
+                weight = options[option]
+            weight = max(weight - messages.infected[step, np.uint32(tree[row, NODE])], 0.0)
+        options[option], settled[option] = weight, group
     return count, by_named
 
 
 @inner_kernel
-def _weigh_options(claim: Claim, count: int, by_named: int, scratch: _Scratch) -> float:
+def _weigh_options(claim: Claim, size: int, count: int, by_named: int, scratch: _Scratch) -> float:
     """Their sum. With the named infector in the tree, longer chains would mostly run into it."""
-    options, branches = scratch.options, scratch.branches
-    direct, total = by_named != NONE and options[by_named] > 0, 0.0
-    for option in range(count):
-        if direct and branches[option, STEP] < claim.step:
-            options[option] *= claim.if_other / claim.if_named
-        total += options[option]
-    return total
+    options = scratch.options
+    if by_named != NONE and options[by_named] > 0:
+        first = 0
+        for row in range(size):
+            last = scratch.first_option[row] + claim.step
+            for option in range(first, last):
+                options[option] *= claim.if_other / claim.if_named
+            first = last + 1
+    return _sum(options[:count])
 
 
 @inner_kernel
@@ -262,7 +270,7 @@ def _grow_chain(
     claim: Claim,
     tree: Indices,
     size: int,
-    branch: Indices,
+    branch: tuple[int, int, int],
     in_tree: Indices,
     stamp: int,
     scratch: Floats,
@@ -270,7 +278,7 @@ def _grow_chain(
     rng: np.random.Generator,
 ) -> tuple[float, int]:
     """Walk from a row to the reporter. Returns chance over chance of drawing, and the new size."""
-    row, step, group, factor = branch[PARENT], branch[STEP], branch[GROUP], 1.0
+    (row, step, group), factor = branch, 1.0
     while size < len(tree):
         node = tree[row, NODE]
         infected, chosen, quiet = messages.infected[step], messages.chosen[step], tables.group[step]
