@@ -6,8 +6,8 @@ Each hypergraph is measured in a process of its own, so that peak memory is its 
 import json
 import subprocess
 import sys
+from itertools import islice
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
@@ -21,7 +21,9 @@ from ssdh_simulator.sensing import sensor_reports
 from ssdh_simulator.spread import spread_from
 
 SMALL, LARGE, GIANT = 100_000, 1_000_000, 50_000
-GROUP_SIZE, OUTBREAKS, LATER_REPORTS = 10, 10, 40
+GROUP_SIZE, OUTBREAKS = 10, 10
+EARLY_REPORTS, LATE_REPORTS, FAR_REPORTS = 60, 40, 5
+PERCENTILES = {"median": 50, "99th percentile": 99, "worst": 100}
 
 
 def write_random_groups(path, nodes, giant=0):
@@ -54,10 +56,24 @@ def timed(work, *arguments, **options):
     return perf_counter() - start, result
 
 
+def spread_of(work, times, *names):
+    return {f"{work}, {name}": np.percentile(times, PERCENTILES[name]) for name in names}
+
+
 def peak_bytes():
     # Unlike getrusage, this does not carry over the peak of the parent process.
     status = Path("/proc/self/status").read_text()
     return int(status.split("VmHWM:")[1].split()[0]) * 1024
+
+
+def report_by_report(locator, reports):
+    """The time to each new estimate: for all the early reports, and an even sample of the rest."""
+    late = reports[EARLY_REPORTS:]
+    stream = reports[:EARLY_REPORTS] + late[:: max(1, len(late) // LATE_REPORTS)]
+    return [
+        timed(locator.estimate, stream[: place + 1], complete_through=None)[0]
+        for place in range(len(stream))
+    ]
 
 
 def measure_estimates(path):
@@ -65,25 +81,28 @@ def measure_estimates(path):
     hypergraph = read_hypergraph(path)
     sensors = make_plan(hypergraph, ratio=0.1).sensors
     figures = {"Load and plan": perf_counter() - start, "Load and plan, peak memory": peak_bytes()}
+    outbreaks = {
+        step: list(
+            islice(
+                outbreaks_first_seen_at(hypergraph, sensors, step, hypergraph.node_count), OUTBREAKS
+            )
+        )
+        for step in (2, 3)
+    }
     for detector in ("ssdh", "bayes"):
         locator = Locator(hypergraph, sensors, Settings(detector=detector))
         figures[f"Warm up, {detector}"] = timed(locator.warm_up)[0]
-        for step in (2, 3):
-            first, later = [], []
-            outbreaks = outbreaks_first_seen_at(hypergraph, sensors, step, hypergraph.node_count)
-            for _ in range(OUTBREAKS):
-                reports = next(outbreaks)
-                # Reports of the first step screen again; the later ones are taken from all steps.
-                heard = [report for report in reports if report.time == step]
-                rest = reports[len(heard) :]
-                first.append(timed(locator.estimate, heard[:1])[0])
-                locator.estimate(heard)
-                for report in rest[:: max(1, len(rest) // LATER_REPORTS)]:
-                    heard.append(report)
-                    later.append(timed(locator.estimate, heard, complete_through=None)[0])
-            for work, times in (("First estimate", first), ("Each later report", later)):
-                figures[f"{work}, t¹ = {step}, {detector}, median"] = median(times)
-                figures[f"{work}, t¹ = {step}, {detector}, worst"] = max(times)
+        for step, streams in outbreaks.items():
+            times = [report_by_report(locator, reports) for reports in streams]
+            first, later = [t[0] for t in times], np.concatenate([t[1:] for t in times])
+            case = f"t¹ = {step}, {detector}"
+            figures |= spread_of(f"First estimate, {case}", first, "median", "worst")
+            figures |= spread_of(f"Each later report, {case}", later, *PERCENTILES)
+        if detector == "ssdh":
+            # One first report leaves the most candidates, and the last ones are furthest from them.
+            hardest = [[reports[0], *reports[-FAR_REPORTS:]] for reports in outbreaks[3]]
+            far = np.concatenate([report_by_report(locator, reports)[1:] for reports in hardest])
+            figures |= spread_of("A far report, most candidates, ssdh", far, "median", "worst")
     figures["All of it, peak memory"] = peak_bytes()
     return figures
 

@@ -53,5 +53,5 @@ def ranked(nodes: Indices, scores: Floats, *, lowest_wins: bool) -> Ranking:
     order = np.argsort(keys, kind="stable")
     tier = np.zeros(len(order), dtype=np.int64)
     np.cumsum(np.diff(keys[order]) > TIE_TOLERANCE, out=tier[1:])
-    order = order[np.lexsort((nodes[order], tier))]
+    order = order[np.argsort(tier << 32 | nodes[order], kind="stable")]
     return Ranking(nodes[order], scores[order])

@@ -40,19 +40,19 @@ def likeliest_chain(posterior: Posterior, source: int) -> tuple[Transmission, ..
 
 def _chain_in(posterior: Posterior, history: int, source: int) -> _Chain:
     """The tree's way to its earliest reports, retold with another founder as the source."""
-    tree = posterior.trees[history].tolist()
+    tree = posterior.trees[history]
     first_step, first_group = (
         int(posterior.first_steps[history]),
         int(posterior.first_groups[history]),
     )
     links = set()
-    for row in [row for row in tree if row[CLAIM] != NONE][:REPORTS_EXPLAINED]:
+    for row in tree[tree[:, CLAIM] != NONE][:REPORTS_EXPLAINED].tolist():
         while row[NODE] != source:
             reported = row[CLAIM] != NONE
             if row[STEP] <= first_step:
                 links.add((first_step, source, first_group, row[NODE], reported))
                 break
-            parent = tree[row[PARENT]]
+            parent = tree[row[PARENT]].tolist()
             links.add((row[STEP], parent[NODE], row[GROUP], row[NODE], reported))
             row = parent
     return tuple(sorted(links))

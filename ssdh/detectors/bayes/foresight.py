@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ssdh.arrays import Floats, Integers
+from ssdh.arrays import Floats, Indices, Integers
+from ssdh.compiled import lean_kernel
 from ssdh.detectors.bayes.model import Claim, Scene
 from ssdh.evidence import NOBODY
-from ssdh.hypergraph import gather_rows
 
 _GAIN_A_LEAD = 6.0
 _HIGHEST_LURE = 10.0
@@ -27,7 +27,7 @@ def lure(scene: Scene, quiet: Floats, step: int, waiting: Sequence[Claim], known
     blanks = {claim.node for claim in waiting if claim.infector == NOBODY}
     for leads, rows in ((infectors, quiet[1:step]), (blanks, quiet[step : step + 1])):
         if leads:
-            groups, held = _holding(scene, sorted(leads))
+            groups, held = _holding(scene, list(leads))
             plain = rows[:, groups]
             rows[:, groups] = np.minimum(plain * _GAIN_A_LEAD**held, _HIGHEST_LURE)
 
@@ -45,7 +45,16 @@ def favour_for(scene: Scene, quiet: Floats, batch: Sequence[Claim]) -> Floats:
     return favour
 
 
-def _holding(scene: Scene, nodes: list[int]) -> tuple[Integers, Integers]:
+def _holding(scene: Scene, nodes: list[int]) -> tuple[Integers, Indices]:
     """The groups that hold any of the nodes, and how many each holds."""
-    groups = gather_rows(scene.node_start, scene.node_groups, np.array(nodes, dtype=np.int32))
-    return np.unique(groups.astype(np.int64), return_counts=True)
+    held = np.zeros(len(scene.group_start) - 1, dtype=np.int32)
+    _count_held(scene.node_start, scene.node_groups, np.array(nodes, dtype=np.int32), held)
+    groups = np.flatnonzero(held > 0)
+    return groups, held[groups]
+
+
+@lean_kernel
+def _count_held(node_start: Integers, node_groups: Indices, nodes: Indices, held: Indices) -> None:
+    for node in nodes:
+        for group in node_groups[node_start[node] : node_start[node + 1]]:
+            held[group] += 1

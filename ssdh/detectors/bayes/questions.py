@@ -10,7 +10,7 @@ from ssdh.detectors.bayes.trees import NODE, PARENT
 
 NEAR_CERTAIN = 0.98
 MOST_SUGGESTED = 3
-_MOST_WEIGHED = 12
+_MOST_CONSIDERED, _MOST_WEIGHED = 200, 12
 _SOURCES_TOLD_APART = 256
 
 
@@ -28,12 +28,13 @@ def choose_questions(posterior: Posterior, answered: Container[int]) -> tuple[in
     )
     link_history, link_node, link_infector = _links(posterior)
     promise = founding + 0.5 * np.bincount(link_node, posterior.weights[link_history], node_count)
-    likeliest = np.argsort(-promise, kind="stable")[: np.count_nonzero(promise)]
-    worth_weighing = [node for node in likeliest[:200].tolist() if whole[node] not in answered]
+    likeliest = _highest(promise, _MOST_CONSIDERED).tolist()
+    worth_weighing = [node for node in likeliest if whole[node] not in answered]
 
-    place = np.empty(node_count, dtype=np.int64)
-    place[np.argsort(-posterior.sources, kind="stable")] = np.arange(node_count)
-    source = np.minimum(place[posterior.founder_node], _SOURCES_TOLD_APART - 1)
+    leaders = _highest(posterior.sources, _SOURCES_TOLD_APART - 1)
+    place = np.full(node_count, _SOURCES_TOLD_APART - 1)
+    place[leaders] = np.arange(len(leaders))
+    source = place[posterior.founder_node]
     left = {}
     for node in worth_weighing[:_MOST_WEIGHED]:
         answers = np.full(len(posterior.weights), -1)
@@ -49,6 +50,14 @@ def choose_questions(posterior: Posterior, answered: Container[int]) -> tuple[in
         left[node] = round(_entropy(joint) - _entropy(np.bincount(answer[open_], mass)), 9)
     best = sorted(left, key=left.__getitem__)[:MOST_SUGGESTED]
     return tuple(int(whole[node]) for node in best)
+
+
+def _highest(values: Floats, count: int) -> Integers:
+    """Where the largest positive values are, largest first; of equals, the first."""
+    places = np.flatnonzero(values > 0)
+    if len(places) > count:
+        places = places[values[places] >= np.partition(values[places], -count)[-count]]
+    return places[np.argsort(-values[places], kind="stable")[:count]]
 
 
 def _links(posterior: Posterior) -> tuple[Integers, Integers, Integers]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssdh.arrays import Floats, Indices, Integers, distinct
-from ssdh.compiled import lean_kernel, prefetch
+from ssdh.compiled import kernel, lean_kernel, prefetch
 from ssdh.evidence import NOBODY, Case
 from ssdh.hypergraph import Hypergraph, gather_rows
 from ssdh.paths.links import Links, links_of
@@ -52,19 +52,36 @@ def find_region(whole: Hypergraph, cases: tuple[Case, ...]) -> Region:
         nodes, groups = _surroundings(whole, cases)
 
     listed = gather_rows(whole.group_start, whole.group_nodes, groups)
-    added = [[infector, *named] for (_, infector), named in unlisted.items()]
+    added = [sorted([infector, *named]) for (_, infector), named in unlisted.items()]
     if len(listed) == 0 and not added:
         added = [[int(nodes[0])]]
     local = np.empty(whole.node_count, dtype=np.int32)
     local[nodes] = np.arange(len(nodes))
     members = local[np.concatenate([listed, *added])]
     sizes = np.concatenate([whole.group_sizes[groups], [len(group) for group in added]])
-    part = Hypergraph.from_indices(("",) * len(nodes), sizes.astype(np.int64), members)
+    starts = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
+    part = Hypergraph(("",) * len(nodes), starts, members, *_by_node(starts, members, len(nodes)))
     inside = np.bincount(members[: len(listed)], minlength=len(nodes))
     groups = np.concatenate([groups, np.full(len(added), UNLISTED, dtype=np.int32)])
     return Region(
         part, nodes, groups, (whole.hyperdegrees[nodes] - inside).astype(float), strangers
     )
+
+
+@kernel
+def _by_node(group_start: Integers, members: Indices, node_count: int) -> tuple[Integers, Indices]:
+    """Each node's groups, from each group's members. They are in order, so need no sorting."""
+    start = np.zeros(node_count + 2, dtype=np.int64)
+    for node in members:
+        start[node + 2] += 1
+    for node in range(node_count):
+        start[node + 2] += start[node + 1]
+    groups = np.empty(len(members), dtype=np.int32)
+    for group in range(len(group_start) - 1):
+        for node in members[group_start[group] : group_start[group + 1]]:
+            groups[start[node + 1]] = group
+            start[node + 1] += 1
+    return start[:-1], groups
 
 
 def _surroundings(whole: Hypergraph, cases: tuple[Case, ...]) -> tuple[Indices, Indices]:
@@ -75,7 +92,7 @@ def _surroundings(whole: Hypergraph, cases: tuple[Case, ...]) -> tuple[Indices, 
     has_node[ring] = True
     ties = np.zeros(whole.group_count, dtype=np.int32)
     taken, room = [np.zeros(0, dtype=np.int32)], MOST_INCIDENCES
-    while len(ring) and room > 0:
+    while len(ring):
         touched = np.empty(whole.hyperdegrees[ring].sum() + 1, dtype=np.int32)
         groups = touched[: _count_ties(links_of(whole), ring, ties, touched)]
         size = whole.group_sizes[groups].sum() if len(groups) <= room else room + 1
@@ -85,8 +102,8 @@ def _surroundings(whole: Hypergraph, cases: tuple[Case, ...]) -> tuple[Indices, 
         ties[groups] = _TAKEN
         members = gather_rows(whole.group_start, whole.group_nodes, groups)
         room -= int(size)
-        ring = distinct(members[~has_node[members]])
-        has_node[ring] = True
+        ring = distinct(members[~has_node[members]]) if room > 0 else ring[:0]
+        has_node[members] = True
     return np.flatnonzero(has_node).astype(np.int32), np.sort(np.concatenate(taken))
 
 

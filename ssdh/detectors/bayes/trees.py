@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdh.arrays import Floats, Indices, Integers, Mask
-from ssdh.compiled import inner_kernel, lean_kernel
+from ssdh.compiled import inner_kernel, lean_kernel, prefetch
 from ssdh.detectors.bayes.branching import Messages, Tables
 from ssdh.detectors.bayes.model import Claim, Scene
 
@@ -87,6 +87,7 @@ def regroup(forest: Forest, old: Floats, new: Floats) -> None:
 def _regroup(forest: Forest, old: Floats, new: Floats, changed: Mask, counted: Integers) -> None:
     for index in range(len(forest.sizes)):
         tree, ratio = forest.rows[index], 1.0
+        _fetch_next(forest, index)
         for row in range(np.uint64(1), np.uint64(forest.sizes[index])):
             step, group = np.uint32(tree[row, STEP]), np.uint32(tree[row, GROUP])
             if changed[step, group] and counted[tree[row, PARENT], step] != index:
@@ -151,6 +152,7 @@ def _extend(
     root_total = _fill_ladder(roots, root_ladder, root_boost)
     for index in range(len(sizes)):
         tree, size, count = rows[index], sizes[index], 0
+        _fetch_next(forest, index)
         for row in range(np.uint64(size)):
             in_tree[np.uint32(tree[row, NODE])] = index
         if in_tree[claim.node] == index:
@@ -325,6 +327,13 @@ def _grow_chain(
         factor *= total / scratch[place]
         step, group = step + 1 + place, NONE
     return 0.0, size
+
+
+@inner_kernel
+def _fetch_next(forest: Forest, index: int) -> None:
+    if index + 1 < len(forest.sizes):
+        for cell in range(0, (forest.sizes[index + 1] + 2) * COLUMNS, 16):
+            prefetch(forest.rows[index + 1], cell)
 
 
 @inner_kernel
