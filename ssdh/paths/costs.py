@@ -27,7 +27,7 @@ COARSE_UNIT = 2**34
 _GAVE_UP = -1
 _FIRST_BUDGET_A_SPOKE = 8
 # A probe's steps are cheaper than the ball's, and most probes need far less than their share.
-_PROBE_STEPS_A_STEP = 8
+_PROBE_STEPS_A_STEP = 12
 
 
 class Metric(NamedTuple):
@@ -81,9 +81,9 @@ def measure(
         improve(work.ball, hubs[row], _toll(metric, hubs[row]))
         for column in range(len(spokes)):
             waiting[column], columns[column] = spokes[column], column
-        left, budget = len(spokes), _FIRST_BUDGET_A_SPOKE * len(spokes)
+        left, budget = len(spokes), _FIRST_BUDGET_A_SPOKE
         while left:
-            radius = _grow_ball(links, metric, work, budget)
+            radius = _grow_ball(links, metric, work, budget * left)
             outside = 0
             for position in range(left):
                 spoke, column = waiting[position], columns[position]
@@ -91,15 +91,15 @@ def measure(
                 out[row, column] = through - _toll(metric, spoke)
                 waiting[outside], columns[outside] = spoke, column
                 outside += through > radius + _least_step(metric, spoke)
-            allowance = _PROBE_STEPS_A_STEP * budget
-            share, credit, left = allowance // max(outside, 1), allowance // 64, 0
+            allowance = _PROBE_STEPS_A_STEP * budget * left
+            share, credit, left = allowance // max(outside, 1), allowance // 256 + 1, 0
             for position in range(outside):
                 spoke, column, best = waiting[position], columns[position], _GAVE_UP
                 if credit > 0:
                     look_ahead(links, waiting, position + 1, outside)
                     best = _probe(links, metric, work, spoke, radius, out[row, column], share)
-                    # When most probes fail, growing the ball is cheaper than trying the rest.
-                    credit += -share if best == _GAVE_UP else share
+                    # When many probes fail, growing the ball is cheaper than trying the rest.
+                    credit += -8 * share if best == _GAVE_UP else share
                 if best == _GAVE_UP:
                     waiting[left], columns[left] = spoke, column
                     left += 1

@@ -96,14 +96,14 @@ def measure(
             waiting[column], work.hops[spoke] = spoke, UNREACHABLE
         _begin(ball, hubs[row])
         work.hops[hubs[row]] = 0
-        left, budget = len(spokes), _FIRST_BUDGET_A_SPOKE * len(spokes)
+        left, budget = len(spokes), _FIRST_BUDGET_A_SPOKE
         while left:
             steps = 0
-            while steps < budget and counts[_HEAD] < counts[_TAIL]:
-                steps += _grow_ball(links, work, budget - steps)
+            while steps < budget * left and counts[_HEAD] < counts[_TAIL]:
+                steps += _grow_ball(links, work, budget * left - steps)
             if counts[_HEAD] == counts[_TAIL]:
                 break
-            left = _probe_from(links, work, waiting, left, _PROBE_STEPS_A_STEP * budget)
+            left = _probe_from(links, work, waiting, left, _PROBE_STEPS_A_STEP * budget * left)
             budget *= 2
         _clear(ball)
         for column, spoke in enumerate(spokes):
@@ -149,7 +149,7 @@ def _probe_from(links: Links, work: Workspace, waiting: Indices, left: int, budg
     past_rim = work.ball.queue[work.ball.counts[_RIM] : work.ball.counts[_TAIL]]
     for node in past_rim:
         add(work.past_rim, node)
-    share, credit, left = budget // outside, budget // 64, 0
+    share, credit, left = budget // outside, budget // 256 + 1, 0
     for position in range(outside):
         spoke, hops = waiting[position], _GAVE_UP
         if credit > 0:
@@ -157,8 +157,8 @@ def _probe_from(links: Links, work: Workspace, waiting: Indices, left: int, budg
             _begin(work.probe, spoke)
             hops = _probe(links, work, share)
             _clear(work.probe)
-            # When most probes fail, growing the ball is cheaper than trying the rest.
-            credit += -share if hops == _GAVE_UP else share
+            # When many probes fail, growing the ball is cheaper than trying the rest.
+            credit += -8 * share if hops == _GAVE_UP else share
         if hops == _GAVE_UP:
             waiting[left] = spoke
             left += 1
