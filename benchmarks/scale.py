@@ -21,7 +21,7 @@ from ssdh_simulator.sensing import sensor_reports
 from ssdh_simulator.spread import spread_from
 
 SMALL, LARGE, GIANT = 100_000, 1_000_000, 50_000
-GROUP_SIZE, OUTBREAKS = 10, 10
+GROUP_SIZE, OUTBREAKS, LOADS = 10, 10, 5
 EARLY_REPORTS, LATE_REPORTS, FAR_REPORTS = 60, 40, 5
 PERCENTILES = {"median": 50, "99th percentile": 99, "worst": 100}
 
@@ -76,11 +76,19 @@ def report_by_report(locator, reports):
     ]
 
 
-def measure_estimates(path):
-    start = perf_counter()
+def load_and_plan(path):
     hypergraph = read_hypergraph(path)
-    sensors = make_plan(hypergraph, ratio=0.1).sensors
-    figures = {"Load and plan": perf_counter() - start, "Load and plan, peak memory": peak_bytes()}
+    return hypergraph, make_plan(hypergraph, ratio=0.1).sensors
+
+
+def measure_loading(path):
+    took = timed(load_and_plan, path)[0]
+    return {"Load and plan": took, "Load and plan, peak memory": peak_bytes()}
+
+
+def measure_estimates(path):
+    hypergraph, sensors = load_and_plan(path)
+    figures = {}
     outbreaks = {
         step: list(
             islice(
@@ -110,8 +118,7 @@ def measure_estimates(path):
 def measure_giant(path):
     """Plan, then locate an outbreak that begins among the giant group's members."""
     start = perf_counter()
-    hypergraph = read_hypergraph(path)
-    sensors = make_plan(hypergraph, ratio=0.1).sensors
+    hypergraph, sensors = load_and_plan(path)
     locator = Locator(hypergraph, sensors, Settings(detector="bayes"))
     reports = next(outbreaks_first_seen_at(hypergraph, sensors, 2, GIANT))
     locator.estimate([report for report in reports if report.time <= 3])
@@ -131,15 +138,17 @@ def rows():
             for name, shape in enumerate([(2_000,), (SMALL,), (LARGE,), (SMALL, GIANT)])
         )
         in_own_process(measure_giant, tiny)  # Compiling is not what is measured.
-        for measure, ours, baseline, against in (
-            (measure_estimates, large, small, "100,000 nodes"),
-            (measure_giant, giant, small, "without it"),
+        for measure, ours, baseline, against, turns in (
+            (measure_loading, large, small, "100,000 nodes", LOADS),
+            (measure_estimates, large, small, "100,000 nodes", 1),
+            (measure_giant, giant, small, "without it", 1),
         ):
-            baselines = in_own_process(measure, baseline)
-            for work, figure in in_own_process(measure, ours).items():
+            runs = [in_own_process(measure, path) for path in (baseline, ours) * turns]
+            for work in runs[0]:
+                base, figure = np.median(np.reshape([run[work] for run in runs], (-1, 2)), axis=0)
                 unit = "MiB" if "memory" in work else "ms"
                 scale = 2**-20 if "memory" in work else 1e3
-                yield Row(work, figure * scale, unit, baselines[work] * scale, against)
+                yield Row(work, figure * scale, unit, base * scale, against)
 
 
 if __name__ == "__main__":

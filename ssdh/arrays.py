@@ -13,9 +13,9 @@ Mask = NDArray[np.bool_]
 _Whole = TypeVar("_Whole", np.int32, np.int64)
 
 
-def distinct(values: NDArray[_Whole]) -> NDArray[_Whole]:
-    """As `np.unique`, which hashes whole numbers before it sorts and takes ten times as long."""
-    ordered = np.sort(values)
+def distinct(values: NDArray[_Whole], *, nearly_sorted: bool = False) -> NDArray[_Whole]:
+    """As `np.unique`, without the hashing of whole numbers that it does before it sorts."""
+    ordered = np.sort(values, kind="stable" if nearly_sorted else None)
     is_new = np.ones(len(ordered), dtype=np.bool_)
     is_new[1:] = ordered[1:] != ordered[:-1]
     return ordered[is_new]

@@ -205,7 +205,7 @@ def _compress_rows(rows: Indices, columns: Indices, row_count: int) -> tuple[Int
     cells = rows.astype(np.int64)
     cells <<= 32
     cells |= columns
-    cells = distinct(cells)
+    cells = distinct(cells, nearly_sorted=bool((rows[1:] >= rows[:-1]).all()))
     columns = cells.astype(np.int32)
     cells >>= 32
     start = np.zeros(row_count + 1, dtype=np.int64)

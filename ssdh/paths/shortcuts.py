@@ -7,7 +7,7 @@ import numpy as np
 from ssdh.arrays import Indices, Integers, Mask
 from ssdh.compiled import kernel, lean_kernel
 from ssdh.hypergraph import Hypergraph
-from ssdh.paths.links import Links
+from ssdh.paths.links import Links, look_ahead
 
 # Finding a node's shortcuts ahead of time may take this many steps for each of its groups.
 _MOST_WORK_AHEAD = 1_000
@@ -90,8 +90,9 @@ def store_shortcuts(
     start = np.zeros(node_count + 1, dtype=np.int64)
     # Pages that are never written take no memory.
     to, shared = np.empty(room, dtype=np.int32), np.empty(room, dtype=np.int32)
-    used = 0
+    used, nodes = 0, np.arange(node_count).astype(np.int32)
     for node in range(node_count):
+        look_ahead(links, nodes, node + 1, node_count)
         hyperdegree = links.node_start[node + 1] - links.node_start[node]
         effort = _largest_group(links, node)[1]
         if least == 1 or effort <= min(_MOST_WORK_AHEAD * hyperdegree, room - used):
