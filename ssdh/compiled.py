@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from hashlib import blake2b
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -28,8 +31,8 @@ def lean_kernel(function: _Function) -> _Function:
 
 
 def inner_kernel(function: _Function) -> _Function:
-    """A few lines of a lean kernel, copied into each place that calls them."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """A few lines of a lean kernel, copied into each place that calls them. Python cannot."""
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -52,7 +55,8 @@ def prefetch(_: object, array: Any, index: Any) -> tuple[object, object]:
 
 
 def _compile(function: _Function, **options: object) -> _Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    common = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(**common, **options)(function)
     with suppress(RuntimeError):  # No folder is writable: compile at each start instead.
         dispatcher._cache = _QuickCache(function)
     return cast(_Function, dispatcher)
@@ -64,6 +68,13 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
     That is a third of a short command's time, and finished code needs only numba's runtime.
     """
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # Numba looks only at a kernel's own file, and only after unpickling types that an upgrade
+        # may have moved. Its version is the one thing that it compares first.
+        with suppress(AttributeError):
+            self._cache_file._version += _digest_of(Path(function.__code__.co_filename).parent)
+
     def load_overload(self, signature: object, context: object) -> object:
         try:
             rtsys.initialize(context)
@@ -71,3 +82,10 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
                 return self._load_overload(signature, context)
         except AttributeError:  # These are numba's private names, and a later one may change them.
             return super().load_overload(signature, context)
+
+
+@cache
+def _digest_of(folder: Path) -> str:
+    """Of all that a kernel can be built from: its neighbours, and this file."""
+    sources = sorted(path for path in folder.glob("*.py") if path.stem.isidentifier())
+    return blake2b(b"".join(path.read_bytes() for path in (*sources, Path(__file__)))).hexdigest()

@@ -19,3 +19,69 @@ def test_a_second_process_loads_the_kernel_without_the_compiler(tmp_path):
     script.write_text(KERNEL)
     runs = [subprocess.check_output([sys.executable, script], text=True) for _ in range(2)]
     assert runs == ["42 0 True\n", "42 1 False\n"]
+
+
+CALLER = """
+from ssdh.compiled import kernel
+from {module} import Pair, combine
+
+@kernel
+def use(pair):
+    return combine(pair)
+
+print(use(Pair(5, 3)))
+"""
+CALLED = """
+from collections import namedtuple
+from ssdh.compiled import inner_kernel
+
+Pair = namedtuple("Pair", "one other")
+
+@inner_kernel
+def combine(pair):
+    return pair.one {sign} pair.other
+"""
+
+
+def test_an_upgrade_never_runs_or_trips_over_the_kernels_of_the_last_release(tmp_path):
+    def release(module, sign):
+        for old in tmp_path.glob("*.py"):
+            old.unlink()
+        (tmp_path / "caller.py").write_text(CALLER.format(module=module))
+        (tmp_path / f"{module}.py").write_text(CALLED.format(sign=sign))
+        return subprocess.check_output([sys.executable, "-B", tmp_path / "caller.py"], text=True)
+
+    assert release("pairs", "+") == "8\n"
+    assert release("pairs", "-") == "2\n"
+    assert release("moved", "*") == "15\n"
+
+
+WARM = """
+import gc
+import numpy as np
+from numba.core.dispatcher import Dispatcher
+from ssdh import Hypergraph, Locator, Report
+from ssdh_simulator import simulate_outbreak
+
+def compiled():
+    kernels = (k for k in gc.get_objects() if issubclass(type(k), Dispatcher))
+    ours = (k for k in kernels if k.py_func.__module__.startswith("ssdh."))
+    return {(k.__name__, signature) for k in ours for signature in k.signatures}
+
+for nodes in (300, 30_000):
+    groups = np.random.default_rng(0).integers(nodes, size=(nodes, 4)).tolist()
+    hypergraph = Hypergraph.from_groups(groups)
+    sensors = hypergraph.nodes[::10]
+    locator = Locator(hypergraph, sensors)
+    locator.warm_up()
+    before = compiled()
+    for seed in range(5):
+        reports = simulate_outbreak(hypergraph, sensors, seed=seed).reports[:30]
+        locator.estimate(reports)
+        locator.estimate([*reports, Report(sensor=sensors[0], time=1, infector=sensors[1])])
+    print(len(before) > 5, sorted(name for name, _ in compiled() - before))
+"""
+
+
+def test_after_warming_up_no_estimate_waits_for_a_kernel():
+    assert subprocess.check_output([sys.executable, "-c", WARM], text=True) == "True []\n" * 2
