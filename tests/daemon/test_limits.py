@@ -38,6 +38,10 @@ REPORTS = st.fixed_dictionaries(
         "infected": ATOMS,
     },
 )
+# Hypothesis also draws on constants in the source, so few of the above may happen to be valid.
+SOUND_REPORTS = st.fixed_dictionaries(
+    {"time": st.integers(1, 9), "outbreak": st.text("abcdef", min_size=1, max_size=3)}
+)
 CONTROLS = st.fixed_dictionaries(
     {"action": ACTIONS, "outbreak": OUTBREAKS},
     optional={"sensor": NODES, "through": TIMES, "time": TIMES},
@@ -58,6 +62,7 @@ def payloads(likely):
 MESSAGES = st.one_of(
     st.tuples(ENDINGS.map("ssdh/reports".__add__), payloads(REPORTS)),
     st.tuples(st.just("ssdh/reports/ana"), REPORTS.map(json.dumps)),
+    st.tuples(st.just("ssdh/reports/kira"), SOUND_REPORTS.map(json.dumps)),
     st.tuples(st.just("ssdh/control"), payloads(CONTROLS)),
     st.tuples(ENDINGS.map("ssdh/sensors".__add__), payloads(HEARTBEATS)),
     st.tuples(st.just("ssdh/claim"), payloads(VALUES)),
@@ -82,7 +87,7 @@ def test_any_bytes_on_any_topic_are_used_or_rejected_and_counted(
 
         return daemon.call(read())
 
-    @settings(max_examples=250)
+    @settings(max_examples=300)
     @given(MESSAGES)
     def check(message):
         topic, payload = message
