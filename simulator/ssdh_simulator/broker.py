@@ -4,10 +4,11 @@ import asyncio
 import logging
 import socket
 import ssl
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Awaitable, Iterable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 import aiomqtt
 
@@ -19,6 +20,20 @@ from ssdh_simulator.streams import Sending
 # Failures reach the caller as one InputError; the client's own log would say them twice.
 _client_log = logging.getLogger(__name__)
 _client_log.addHandler(logging.NullHandler())
+_Result = TypeVar("_Result")
+
+
+class _CancellableClient(aiomqtt.Client):
+    """Python 3.11's `wait_for` drops a cancellation, such as Ctrl-C, that comes with the answer."""
+
+    async def _wait_for(self, fut: Awaitable[_Result], timeout: float | None) -> _Result:  # noqa: ASYNC109
+        task = asyncio.current_task()
+        assert task is not None
+        before = task.cancelling()
+        result = await super()._wait_for(fut, timeout)
+        if task.cancelling() > before:
+            raise asyncio.CancelledError
+        return result
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +68,7 @@ class Broker:
     @asynccontextmanager
     async def connect(self) -> AsyncIterator[aiomqtt.Client]:
         """A connected client. Any failure of the connection raises InputError."""
-        client = aiomqtt.Client(
+        client = _CancellableClient(
             self.host,
             self.port,
             username=self.username,

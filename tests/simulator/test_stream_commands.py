@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from ssdh import read_reports
-from ssdh_simulator.broker import Broker
+from ssdh import Report, read_reports
+from ssdh_simulator.broker import Broker, send
+from ssdh_simulator.streams import Sending
 from tests.support.command import call_ssdh
 from tests.support.mosquitto import Mosquitto
 from tests.support.places import program
@@ -111,3 +112,15 @@ def test_bad_input_names_its_cause(options, cause):
     result = call_ssdh(*SIMULATE, "--port", free_port(), *options.split())
     assert result.returncode == 2
     assert cause in result.stderr
+
+
+async def test_a_sender_stops_at_whatever_moment_it_is_cancelled(mosquitto):
+    broker, stream = Broker(port=mosquitto.port), [Sending(1, Report(sensor="ana", time=1))] * 200
+    async with broker.connect() as client:
+        for turns in range(1, 60):
+            sending = asyncio.create_task(send(client, broker.topics, stream))
+            for _ in range(turns):
+                await asyncio.sleep(0)
+            sending.cancel()
+            with pytest.raises(asyncio.CancelledError):
+                await sending
