@@ -19,6 +19,9 @@ from ssdh.interop import from_named_groups
 MAX_DECLARED_NODES = 20_000_000
 _HGF_START = re.compile(r'\s*(?:"""(?s:.*?)"""\s*)?([0-9]{1,12})[ \t]+([0-9]{1,12})[ \t]*(?:\n|\Z)')
 _HGF_MEMBER = re.compile(r"\s*([0-9]{1,12})=(\S+)")
+_BENSON_COMPANION = re.compile(
+    r"(.*)(?:simplices|times|node-labels|simplex-labels)\.txt(?:\.gz)?", re.IGNORECASE
+)
 _BENSON_NAME = re.compile(r"(.*)(nverts|simplices)(\.txt(?:\.gz)?)", re.IGNORECASE)
 
 
@@ -94,6 +97,12 @@ def benson_file(path: FilePath) -> Path | None:
             if len(found := list(folder.glob(f"{prefix}nverts.txt*"))) == 1:
                 return found[0]
     return None
+
+
+def is_benson_companion(path: Path) -> bool:
+    """Whether it is one of the files that come with an `nverts` file beside it."""
+    match = _BENSON_COMPANION.fullmatch(path.name)
+    return bool(match and _partner(path.with_name(f"{match[1]}simplices.txt"), "nverts").exists())
 
 
 def _partner(path: Path, part: str) -> Path:

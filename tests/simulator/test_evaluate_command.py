@@ -106,6 +106,22 @@ def test_given_sensors_score_as_the_plan_that_they_came_from():
     assert given == placed | {"strategy": "given", "ratio": pytest.approx(0.2, abs=1 / 50)}
 
 
+def test_in_a_folder_bensons_files_are_one_hypergraph():
+    groups = Path("net.txt").read_text().splitlines()
+    texts = {
+        "school-nverts.txt": "\n".join(str(len(group.split())) for group in groups),
+        "school-simplices.txt": "\n".join(" ".join(groups).split()),
+        "school-times.txt": "1\n" * len(groups),
+        "meal-times.txt": "\n".join(groups),
+    }
+    Path("sets").mkdir()
+    for name, text in texts.items():
+        Path("sets", name).write_text(text)
+    result = call_ssdh("evaluate", "sets", *QUICK[2:], "--cascades", 2, "--workers", 1)
+    named = {row["hypergraph"] for row in json.loads(result.stdout)["rows"]}
+    assert named == {"school-nverts", "meal-times", "(all)"}
+
+
 def test_the_papers_grid_sets_ours_beside_the_published(tmp_path):
     folder = tmp_path / "sets"
     folder.mkdir()

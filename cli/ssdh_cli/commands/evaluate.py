@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from ssdh.errors import InputError
 from ssdh.formats.options import ReadOptions
+from ssdh.formats.research import is_benson_companion
 from ssdh.ids import printable
 from ssdh_cli.inputs import load_hypergraph, reads
 from ssdh_cli.lists import numbers, words
@@ -185,4 +186,4 @@ def _files_by_name(paths: list[Path]) -> dict[str, Path]:
 
 def _may_be_a_hypergraph(path: Path) -> bool:
     about_the_folder = path.name.upper().startswith((".", "README", "LICENSE"))
-    return path.is_file() and not about_the_folder
+    return path.is_file() and not (about_the_folder or is_benson_companion(path))
