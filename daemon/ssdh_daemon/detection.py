@@ -107,6 +107,8 @@ class Detection:
             # The reports are safe, and the next change or start tries again.
             self._metrics.detection_failures.inc()
             log.error("detection failed", outbreak=name, failure=failure)
+            if outbreak := state.live(name):
+                outbreak.detection_failed = True
             if name not in self._waiting:
                 state.closing.pop(name, None)
             return 0
@@ -128,6 +130,7 @@ class Detection:
         if outbreak := self._state.live(name):
             self._outbox.retain(name, result.payload)
             outbreak.estimate, outbreak.settled = result.estimate, name not in self._waiting
+            outbreak.detection_failed = False
             if slow and outbreak.closed_at is None:
                 self._slow.add(name)
             if outbreak.history.note(result.estimate, time.time()):

@@ -38,3 +38,5 @@ class Outbreak:
     """Reports that came after the close, and count if it is reopened."""
     settled: bool = False
     """Detection has seen everything above."""
+    detection_failed: bool = False
+    """The last try ended in an error, so `estimate` is older than the reports."""

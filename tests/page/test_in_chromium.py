@@ -7,6 +7,7 @@ from itertools import combinations
 import pytest
 from playwright.sync_api import expect
 
+from ssdh import Locator
 from tests.page.browser import chromium
 from tests.page.demo import read_until, running_demo
 from tests.support.waiting import PATIENCE, wait_until
@@ -244,3 +245,23 @@ def test_the_demo_prints_the_address_and_keeps_outbreaks_coming(page):
         says(page, ".why", re.compile(r"in (\w+ (household|club|team)|Class)"))
         says(page, "#outbreaks", "outbreak-3")
     assert demo.returncode == 0
+
+
+def test_a_failed_estimate_is_shown_until_one_succeeds(serve, client, page, monkeypatch):
+    page.goto(serve().daemon.url)
+    estimate = Locator.estimate
+
+    def failing_on_odd_counts(self, reports, **options):
+        if len(reports) % 2:
+            raise ArithmeticError
+        return estimate(self, reports, **options)
+
+    monkeypatch.setattr(Locator, "estimate", failing_on_odd_counts)
+    client.report("ana", 3, "dev")
+    says(page, "#verdict", "No estimate")
+    says(page, "#warnings", "The estimate failed.")
+    client.report("kira", 4)
+    says(page, "#verdict", "Most likely began with")
+    expect(page.locator("#warnings")).not_to_contain_text("failed")
+    client.report("ana", 2, "ben")
+    says(page, "#warnings", "this estimate is out of date")

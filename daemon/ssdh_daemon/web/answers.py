@@ -90,6 +90,7 @@ class Answers:
             outbreak.revision,
             len(outbreak.reports),
             outbreak.late,
+            outbreak.detection_failed,
             hash((outbreak.estimate, *outbreak.history[-1:], self._down_for(outbreak))),
             self._state.loaded_at,
         )

@@ -63,6 +63,7 @@ def outbreak(snapshot: Snapshot) -> bytes:
         "active_at": _iso(one.active_at),
         "late": one.late,
         "unfit": len(one.unfit),
+        "detection_failed": one.detection_failed,
         "lowest_wins": detector and detector.lowest_wins,
         "estimate": one.estimate,
         "history": [

@@ -14,12 +14,12 @@ import { clockTime, count, percent } from "./words.js";
 let current = null;
 
 export function showOutbreak(outbreak, following) {
-  const { estimate, state, late, unfit, source, probability, lowest_wins: lowestWins } = outbreak;
+  const { estimate, state, late, unfit, source, probability, lowest_wins: lowestWins, detection_failed: failed } = outbreak;
   const ranked = source !== null;
   const { reports, opened_at: opened, active_at: active, closed_at: closed } = outbreak;
   show(byId("heading"), { id: outbreak.outbreak, state, reports, opened, active, closed, following }, heading);
-  show(byId("verdict"), { estimate, state }, verdict);
-  show(byId("warnings"), { estimate, late, unfit }, warnings);
+  show(byId("verdict"), { estimate, state, failed }, verdict);
+  show(byId("warnings"), { estimate, late, unfit, failed }, warnings);
   show(byId("ranking"), ranked ? { estimate, lowestWins } : null, ranking);
   show(byId("screening"), ranked ? estimate.ssdh : null, screening);
   show(byId("timeline"), outbreak.timeline.length ? { periods: outbreak.timeline, onset: estimate?.onset } : null, timeline);

@@ -7,7 +7,8 @@ const CLOSE_RATIO = 0.9;
 const SCORE_TOLERANCE = 1e-9;
 const MOST_NAMED = 3;
 
-export function verdict({ estimate, state }) {
+export function verdict({ estimate, state, failed }) {
+  if (!estimate && failed) return tile("Where it began", "No estimate");
   if (!estimate) return tile("Where it began", "Working it out", "The first estimate is on its way.");
   if (estimate.source === null) return tile("Where it began", "Nobody yet", "No report in force says that anyone is infected.");
   const reason = estimate.reasons?.find((one) => one.node === estimate.source);

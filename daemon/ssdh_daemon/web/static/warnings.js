@@ -5,10 +5,14 @@ import { count, number, reportTime } from "./words.js";
 
 const MOST_NAMED = 8;
 
-export function warnings({ estimate, late, unfit }) {
+export function warnings({ estimate, late, unfit, failed }) {
   const unexplained = estimate?.fit?.unexplained ?? [];
   const misfits = unexplained.length > 0 && [" Reports that do not fit: ", some(unexplained), "."];
   const found = [
+    failed && [
+      estimate ? "The last update failed, so this estimate is out of date." : "The estimate failed.",
+      " The reports are safe, and the next one brings another try. The daemon’s log has the cause.",
+    ],
     ...(estimate?.warnings ?? []).map(({ code, message }) => [message, code === "no_single_source" && misfits]),
     estimate?.fit?.single_source && misfits,
     estimate?.conflicts.length > 0 && conflicts(estimate.conflicts),
