@@ -4,6 +4,7 @@ import pytest
 
 from ssdh import Hypergraph, Locator, Report, Settings
 from ssdh.detectors.bayes.posterior import UNKNOWN_RATES, infer
+from ssdh.detectors.bayes.region import find_region
 from ssdh.detectors.bayes.window import choose_window
 from ssdh.weighing import read_evidence
 from tests.support.enumeration import exact_posterior
@@ -58,5 +59,7 @@ def test_the_posterior_equals_exact_enumeration(heard, settings, model):
 
     # What is left is sampling noise, not bias: it shrinks as the sample grows.
     evidence = read_evidence(locator.site, reports, model["complete"], ()).evidence
-    sources = infer(locator.site, choose_window(locator.site, evidence), effort=300).sources
+    window = choose_window(locator.site, evidence)
+    region = find_region(locator.site.hypergraph, window.cases)
+    sources = infer(locator.site, window, region, effort=300).sources
     assert dict(enumerate(sources / sources.sum())) == pytest.approx(expected, abs=0.01)

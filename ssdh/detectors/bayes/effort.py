@@ -3,6 +3,7 @@
 from ssdh.detectors.bayes.fit import doubted_reporters
 from ssdh.detectors.bayes.posterior import Posterior, infer
 from ssdh.detectors.bayes.questions import NEAR_CERTAIN
+from ssdh.detectors.bayes.region import find_region
 from ssdh.detectors.bayes.window import Window
 from ssdh.site import Site
 
@@ -17,13 +18,14 @@ def infer_with_care(site: Site, window: Window) -> Posterior:
     A large one is drawn before any report is called false, and where few histories carry the
     weight and more are cheap.
     """
+    region = find_region(site.hypergraph, window.cases)
     if window.onset_known and window.cases[0].step <= 1:
-        posterior = infer(site, window, _QUICK)
+        posterior = infer(site, window, region, _QUICK)
         if posterior.sources.max() >= NEAR_CERTAIN and not doubted_reporters(posterior):
             return posterior
-    posterior = infer(site, window)
+    posterior = infer(site, window, region)
     cheap = len(window.cases) <= _FEW_CASES and site.hypergraph.incidence_count <= _FEW_INCIDENCES
     noisy = (posterior.weights**2).sum() * _ENOUGH_HISTORIES > 1
     if cheap and noisy:
-        return infer(site, window, _CAREFUL * min(_FEW_CASES / len(window.cases), 3))
-    return infer(site, window, _CAREFUL) if doubted_reporters(posterior) else posterior
+        return infer(site, window, region, _CAREFUL * min(_FEW_CASES / len(window.cases), 3))
+    return infer(site, window, region, _CAREFUL) if doubted_reporters(posterior) else posterior

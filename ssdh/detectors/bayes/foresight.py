@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ssdh.arrays import Floats, Indices, Integers
-from ssdh.compiled import lean_kernel
+from ssdh.arrays import Floats, Indices
 from ssdh.detectors.bayes.model import Claim, Scene
+from ssdh.detectors.bayes.region import count_ties
 from ssdh.evidence import NOBODY
 
 _GAIN_A_LEAD = 6.0
@@ -45,16 +45,9 @@ def favour_for(scene: Scene, quiet: Floats, batch: Sequence[Claim]) -> Floats:
     return favour
 
 
-def _holding(scene: Scene, nodes: list[int]) -> tuple[Integers, Indices]:
+def _holding(scene: Scene, nodes: list[int]) -> tuple[Indices, Indices]:
     """The groups that hold any of the nodes, and how many each holds."""
     held = np.zeros(len(scene.group_start) - 1, dtype=np.int32)
-    _count_held(scene.node_start, scene.node_groups, np.array(nodes, dtype=np.int32), held)
-    groups = np.flatnonzero(held > 0)
+    groups = count_ties(scene.node_start, scene.node_groups, np.array(nodes, dtype=np.int32), held)
+    groups.sort()
     return groups, held[groups]
-
-
-@lean_kernel
-def _count_held(node_start: Integers, node_groups: Indices, nodes: Indices, held: Indices) -> None:
-    for node in nodes:
-        for group in node_groups[node_start[node] : node_start[node + 1]]:
-            held[group] += 1

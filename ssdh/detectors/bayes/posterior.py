@@ -8,7 +8,7 @@ import numpy as np
 from ssdh.arrays import Floats, Indices, distinct
 from ssdh.detectors.bayes.model import Model, build_model
 from ssdh.detectors.bayes.outside import average_outside
-from ssdh.detectors.bayes.region import Region, find_region
+from ssdh.detectors.bayes.region import Region
 from ssdh.detectors.bayes.sampler import Sample, draw_sample
 from ssdh.detectors.bayes.window import Window
 from ssdh.site import Site
@@ -44,9 +44,8 @@ class Posterior:
     """The estimated chance that the onset is earlier than step 0."""
 
 
-def infer(site: Site, window: Window, effort: float = 1.0) -> Posterior:
+def infer(site: Site, window: Window, region: Region, effort: float = 1.0) -> Posterior:
     """Look further back for the onset until little chance is left beyond."""
-    region = find_region(site.hypergraph, window.cases)
     given = site.settings.infection_rate
     rates = UNKNOWN_RATES if given == "unknown" else (min(float(given), _HIGHEST_RATE),)
     if window.onset_known:

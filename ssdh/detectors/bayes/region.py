@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssdh.arrays import Floats, Indices, Integers, distinct
-from ssdh.compiled import kernel, lean_kernel, prefetch
+from ssdh.compiled import kernel, prefetch
 from ssdh.evidence import NOBODY, Case
 from ssdh.hypergraph import Hypergraph, gather_rows
-from ssdh.paths.links import Links, links_of
 
 MOST_INCIDENCES = 100_000
 UNLISTED = -1
@@ -91,12 +90,12 @@ def _surroundings(whole: Hypergraph, cases: tuple[Case, ...]) -> tuple[Indices, 
     has_node = np.zeros(whole.node_count, dtype=np.bool_)
     has_node[ring] = True
     ties = np.zeros(whole.group_count, dtype=np.int32)
-    taken, room = [np.zeros(0, dtype=np.int32)], MOST_INCIDENCES
+    taken: list[Indices] = []
+    room = MOST_INCIDENCES
     while len(ring):
-        touched = np.empty(whole.hyperdegrees[ring].sum() + 1, dtype=np.int32)
-        groups = touched[: _count_ties(links_of(whole), ring, ties, touched)]
+        groups = count_ties(whole.node_start, whole.node_groups, ring, ties)
         size = whole.group_sizes[groups].sum() if len(groups) <= room else room + 1
-        if size > room and len(taken) > 1:
+        if size > room and taken:  # The first ring is taken whole.
             groups = _best_tied(whole.group_sizes, ties, room)
         taken.append(groups)
         ties[groups] = _TAKEN
@@ -107,18 +106,23 @@ def _surroundings(whole: Hypergraph, cases: tuple[Case, ...]) -> tuple[Indices, 
     return np.flatnonzero(has_node).astype(np.int32), np.sort(np.concatenate(taken))
 
 
-@lean_kernel
-def _count_ties(links: Links, ring: Indices, ties: Indices, touched: Indices) -> int:
-    """Count each group's members in the ring. Lists the new groups, and returns how many."""
-    count = 0
-    for place, node in enumerate(ring):
-        if place + _AHEAD < len(ring):
-            prefetch(links.node_groups, links.node_start[ring[place + _AHEAD]])
-        for edge in range(np.uint64(links.node_start[node]), np.uint64(links.node_start[node + 1])):
-            group = touched[np.uint64(count)] = links.node_groups[edge]
+@kernel
+def count_ties(
+    node_start: Integers, node_groups: Indices, nodes: Indices, ties: Indices
+) -> Indices:
+    """Add to `ties` how many of the nodes each group holds. Returns the groups that had 0."""
+    most = 0
+    for node in nodes:
+        most += node_start[node + 1] - node_start[node]
+    touched, count = np.empty(most, dtype=np.int32), 0
+    for place, node in enumerate(nodes):
+        if place + _AHEAD < len(nodes):
+            prefetch(node_groups, node_start[nodes[place + _AHEAD]])
+        for edge in range(np.uint64(node_start[node]), np.uint64(node_start[node + 1])):
+            group = touched[np.uint64(count)] = node_groups[edge]
             count += ties[np.uint32(group)] == 0
             ties[np.uint32(group)] += 1
-    return count
+    return touched[:count]
 
 
 def _best_tied(sizes: Integers, ties: Indices, room: int) -> Indices:
