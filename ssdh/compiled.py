@@ -31,7 +31,7 @@ def lean_kernel(function: _Function) -> _Function:
 
 
 def inner_kernel(function: _Function) -> _Function:
-    """A few lines of a lean kernel, copied into each place that calls them. Python cannot."""
+    """A few lines of a lean kernel, copied into each place that calls them; not for Python."""
     return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 

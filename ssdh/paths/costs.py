@@ -21,11 +21,10 @@ from ssdh.paths.front import (
     push,
 )
 from ssdh.paths.links import Links, look_ahead
+from ssdh.paths.rounds import FIRST_BUDGET_A_SPOKE, GAVE_UP, credit_for, share_and_credit
 from ssdh.paths.shortcuts import Tally, find_shortcuts, new_tally
 
 COARSE_UNIT = 2**34
-_GAVE_UP = -1
-_FIRST_BUDGET_A_SPOKE = 8
 # A probe's steps are cheaper than the ball's, and most probes need far less than their share.
 _PROBE_STEPS_A_STEP = 12
 
@@ -71,17 +70,15 @@ def measure(
     waiting: Indices,
     columns: Indices,
 ) -> None:
-    """The length between each hub and each spoke, FAR where there is no path.
+    """The length between each hub and each spoke, in `rounds`; about FAR where there is no path.
 
-    A ball grows around the hub, and a probe from each spoke goes to meet it. Whenever those run
-    out of budget the budget grows, so neither side does much more work than the other.
     `waiting` and `columns` are scratch, as long as `spokes`.
     """
     for row in range(len(hubs)):
         improve(work.ball, hubs[row], _toll(metric, hubs[row]))
         for column in range(len(spokes)):
             waiting[column], columns[column] = spokes[column], column
-        left, budget = len(spokes), _FIRST_BUDGET_A_SPOKE
+        left, budget = len(spokes), FIRST_BUDGET_A_SPOKE
         while left:
             radius = _grow_ball(links, metric, work, budget * left)
             outside = 0
@@ -92,15 +89,15 @@ def measure(
                 waiting[outside], columns[outside] = spoke, column
                 outside += through > radius + _least_step(metric, spoke)
             allowance = _PROBE_STEPS_A_STEP * budget * left
-            share, credit, left = allowance // max(outside, 1), allowance // 256 + 1, 0
+            share, credit = share_and_credit(allowance, outside)
+            left = 0
             for position in range(outside):
-                spoke, column, best = waiting[position], columns[position], _GAVE_UP
+                spoke, column, best = waiting[position], columns[position], GAVE_UP
                 if credit > 0:
                     look_ahead(links, waiting, position + 1, outside)
                     best = _probe(links, metric, work, spoke, radius, out[row, column], share)
-                    # When many probes fail, growing the ball is cheaper than trying the rest.
-                    credit += -8 * share if best == _GAVE_UP else share
-                if best == _GAVE_UP:
+                    credit += credit_for(best, share)
+                if best == GAVE_UP:
                     waiting[left], columns[left] = spoke, column
                     left += 1
                 else:
@@ -139,7 +136,7 @@ def _grow_ball(links: Links, metric: Metric, work: Workspace, budget: int) -> in
 def _probe(
     links: Links, metric: Metric, work: Workspace, spoke: int, radius: int, best: int, budget: int
 ) -> int:
-    """The length from a spoke to the ball's hub, or _GAVE_UP if the budget does not settle it.
+    """The length from a spoke to the ball's hub, or GAVE_UP if the budget does not settle it.
 
     A shortest path has a first node that the ball has not settled, but knows the length of: that
     is `radius` or more. So only what is nearer to the spoke than `best - radius` is searched.
@@ -174,7 +171,7 @@ def _probe(
             if here + _least_step(metric, nearby[place]) + radius < best:
                 slack = max(slack, _enqueue(metric, probe, nearby[place], here))
     clear(probe)
-    return best if budget >= 0 else _GAVE_UP
+    return best if budget >= 0 else GAVE_UP
 
 
 @inner_kernel

@@ -9,11 +9,10 @@ from ssdh.compiled import inner_kernel, kernel, lean_kernel
 from ssdh.hypergraph import Hypergraph
 from ssdh.paths.bits import Bits, Index, add, empty_around, empty_set, has
 from ssdh.paths.links import Links, look_ahead
+from ssdh.paths.rounds import FIRST_BUDGET_A_SPOKE, GAVE_UP, credit_for, share_and_credit
 
 UNREACHABLE = 2**30
 _HOPS, _HEAD, _RIM, _TAIL, _OPENED = range(5)
-_GAVE_UP = -1
-_FIRST_BUDGET_A_SPOKE = 8
 # A probe's steps are cheaper than the ball's, and most probes need far less than their share.
 _PROBE_STEPS_A_STEP = 16
 _NO_LIMIT = 2**62
@@ -83,10 +82,9 @@ def measure(
     out: Indices,
     waiting: Indices,
 ) -> None:
-    """The hops between each hub and each spoke. `waiting` is scratch, as long as `spokes`.
+    """The hops between each hub and each spoke, in `rounds`.
 
-    A ball grows around the hub, and a probe from each spoke goes to meet it. Whenever those run
-    out of budget the budget grows, so neither side does much more work than the other.
+    `waiting` is scratch, as long as `spokes`.
     """
     ball, counts = work.ball, work.ball.counts
     for spoke in spokes:
@@ -96,7 +94,7 @@ def measure(
             waiting[column], work.hops[spoke] = spoke, UNREACHABLE
         _begin(ball, hubs[row])
         work.hops[hubs[row]] = 0
-        left, budget = len(spokes), _FIRST_BUDGET_A_SPOKE
+        left, budget = len(spokes), FIRST_BUDGET_A_SPOKE
         while left:
             steps = 0
             while steps < budget * left and counts[_HEAD] < counts[_TAIL]:
@@ -149,17 +147,17 @@ def _probe_from(links: Links, work: Workspace, waiting: Indices, left: int, budg
     past_rim = work.ball.queue[work.ball.counts[_RIM] : work.ball.counts[_TAIL]]
     for node in past_rim:
         add(work.past_rim, node)
-    share, credit, left = budget // outside, budget // 256 + 1, 0
+    share, credit = share_and_credit(budget, outside)
+    left = 0
     for position in range(outside):
-        spoke, hops = waiting[position], _GAVE_UP
+        spoke, hops = waiting[position], GAVE_UP
         if credit > 0:
             look_ahead(links, waiting, position + 1, outside)
             _begin(work.probe, spoke)
             hops = _probe(links, work, share)
             _clear(work.probe)
-            # When many probes fail, growing the ball is cheaper than trying the rest.
-            credit += -8 * share if hops == _GAVE_UP else share
-        if hops == _GAVE_UP:
+            credit += credit_for(hops, share)
+        if hops == GAVE_UP:
             waiting[left] = spoke
             left += 1
         else:
@@ -171,7 +169,7 @@ def _probe_from(links: Links, work: Workspace, waiting: Indices, left: int, budg
 
 @inner_kernel
 def _probe(links: Links, work: Workspace, budget: int) -> int:
-    """The hops from the probe's origin to the ball's, or _GAVE_UP if the budget runs out."""
+    """The hops from the probe's origin to the ball's, or GAVE_UP if the budget runs out."""
     node_start, node_groups, group_start, group_nodes = links
     probe, counts, met = work.probe, work.probe.counts, False
     hops: int = work.ball.counts[_HOPS]
@@ -187,7 +185,7 @@ def _probe(links: Links, work: Workspace, budget: int) -> int:
                 is_open = has(probe.is_open, group)
                 budget -= 1 if is_open else 1 + high - low
                 if budget < 0:
-                    return _GAVE_UP
+                    return GAVE_UP
                 if is_open:
                     continue
                 for slot in range(np.uint64(low), np.uint64(high)):
