@@ -12,7 +12,7 @@ from ssdh.formats.grids import Grid
 from ssdh.formats.source import Source
 from ssdh.formats.text import cell_text
 from ssdh.hypergraph import Hypergraph
-from ssdh.ids import MAX_ID_LENGTH, clean_id, places_in_id_order, whole_number_in
+from ssdh.ids import clean_id, places_in_id_order, whole_number_in
 
 BLANK = -1
 _FRACTION = re.compile(r"-?[0-9]+[.,][0-9]*[1-9]")
@@ -39,12 +39,11 @@ def resolve(
 
 
 def _id_in(cell: str, source: Source, grid: Grid) -> str:
-    plain = cell.isascii() and cell.isalnum() and len(cell) <= MAX_ID_LENGTH
-    text = cell if plain else cell_text(cell)
+    text = cell_text(cell)
     if not text or text in source.options.missing:
         return ""
     try:
-        return text if plain else clean_id(text)
+        return clean_id(text)
     except InputError as error:
         raise error.at(grid.place_of_cell(cell)) from None
 
